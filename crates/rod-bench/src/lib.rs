@@ -1,0 +1,1 @@
+//! Scenarios run over rod models, into result tables.

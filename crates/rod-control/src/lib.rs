@@ -1,0 +1,1 @@
+//! Tracking, batches and shape servoing for a rod in two grippers.

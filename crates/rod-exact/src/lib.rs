@@ -1,0 +1,1 @@
+//! The exact static shape of an elastic rod clamped at both ends.

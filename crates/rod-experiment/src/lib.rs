@@ -1,0 +1,1 @@
+//! Rod models scored and calibrated against motion capture.

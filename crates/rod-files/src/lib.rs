@@ -1,0 +1,1 @@
+//! Problem files and their solutions, for any rod model.

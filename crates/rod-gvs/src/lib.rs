@@ -1,0 +1,1 @@
+//! The Geometric Variable Strain model of an elastic rod.

@@ -1,0 +1,1 @@
+//! Third-order strain interpolation of an elastic rod.

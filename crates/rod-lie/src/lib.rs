@@ -1,0 +1,1 @@
+//! The exponential and its relatives on SO(3) and SE(3).

@@ -1,0 +1,1 @@
+//! Errors between rod shapes, and against markers.

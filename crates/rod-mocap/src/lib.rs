@@ -1,0 +1,1 @@
+//! Motion capture exports read into SI units.

@@ -1,0 +1,1 @@
+//! Result tables drawn as figures and a page.

@@ -1,0 +1,1 @@
+//! Internal to rod: the numerics that its models share.

@@ -1,0 +1,1 @@
+//! Internal to rod: reading users' text files and writing results safely.
