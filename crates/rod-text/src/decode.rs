@@ -1,0 +1,110 @@
+//! Bytes to text, however an editor, a shell or a spreadsheet saved them.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use thiserror::Error;
+
+/// Why bytes are not text.
+#[derive(Clone, Copy, Debug, Error, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DecodeError {
+    /// The bytes break the rules of the encoding that they declare.
+    #[error("is not valid {0}; it may be cut short or damaged")]
+    Malformed(&'static str),
+    /// There is a zero character, which text does not have.
+    #[error("is not text: line {0} has a zero byte")]
+    Binary(usize),
+}
+
+/// The text of a file, with no byte-order mark and with `\n` for every line end.
+///
+/// A byte-order mark names the encoding. Without one, UTF-16 shows by its zero bytes, and what is not UTF-8 is read
+/// as Windows-1252. UTF-8 is not copied.
+///
+/// # Errors
+/// If the bytes are not text.
+pub fn decode(mut bytes: Vec<u8>) -> Result<String, DecodeError> {
+    let marked = Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes).map(|encoding| (encoding, 0)));
+    let (encoding, mark) = marked.unwrap_or((UTF_8, 0));
+    let malformed = DecodeError::Malformed(encoding.name());
+    if encoding != UTF_8 {
+        let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]).ok_or(malformed)?;
+        bytes = text.into_owned().into_bytes();
+    }
+    tidy(&mut bytes);
+    if bytes.contains(&0) {
+        let before = bytes.iter().take_while(|&&byte| byte != 0);
+        return Err(DecodeError::Binary(1 + before.filter(|&&byte| byte == b'\n').count()));
+    }
+    String::from_utf8(bytes).or_else(|error| match marked {
+        Some(_) => Err(malformed),
+        None => Ok(WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()),
+    })
+}
+
+/// Digits, punctuation and Latin letters have a zero high byte in UTF-16.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let (units, _) = bytes[..bytes.len().min(4096)].as_chunks::<2>();
+    let mostly_zero = |side: usize| 2 * units.iter().filter(|unit| unit[side] == 0).count() > units.len();
+    match (mostly_zero(0), mostly_zero(1)) {
+        (false, true) => Some(UTF_16LE),
+        (true, false) => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// Drops leading byte-order marks and a trailing DOS end-of-file mark, and unifies line ends, all in place.
+fn tidy(bytes: &mut Vec<u8>) {
+    let marks = bytes.chunks(3).take_while(|&chunk| chunk == "\u{feff}".as_bytes()).count();
+    bytes.drain(..3 * marks);
+    bytes.pop_if(|byte| *byte == 0x1a);
+    if !bytes.contains(&b'\r') {
+        return;
+    }
+    let (mut read, mut written) = (0, 0);
+    while read < bytes.len() {
+        // Windows turns a CRLF that is written in text mode into CR CR LF, which is still one line end.
+        let (byte, width) = match bytes[read..] {
+            [b'\r', b'\r', b'\n', ..] => (b'\n', 3),
+            [b'\r', b'\n', ..] => (b'\n', 2),
+            [b'\r', ..] => (b'\n', 1),
+            _ => (bytes[read], 1),
+        };
+        bytes[written] = byte;
+        (read, written) = (read + width, written + 1);
+    }
+    bytes.truncate(written);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEXT: &str = "name,é\n1,2 µm\n";
+
+    fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+        text.encode_utf16().flat_map(bytes).collect()
+    }
+
+    #[test]
+    fn every_way_of_saving_gives_the_same_text() {
+        for end in ["\n", "\r\n", "\r", "\r\r\n"] {
+            let plain = TEXT.replace('\n', end);
+            assert_eq!(decode(WINDOWS_1252.encode(&plain).0.into_owned()).unwrap(), TEXT);
+            for text in [format!("\u{feff}{plain}"), format!("\u{feff}\u{feff}{plain}\u{1a}"), plain] {
+                for bytes in [utf16(&text, u16::to_le_bytes), utf16(&text, u16::to_be_bytes), text.into_bytes()] {
+                    assert_eq!(decode(bytes).unwrap(), TEXT);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn cut_and_binary_files_are_refused() {
+        let mut cut = utf16(TEXT, u16::to_le_bytes);
+        cut.pop();
+        assert_eq!(decode(cut), Err(DecodeError::Malformed("UTF-16LE")));
+        assert_eq!(decode(b"\xef\xbb\xbfabc\xc3".to_vec()), Err(DecodeError::Malformed("UTF-8")));
+        assert_eq!(decode(b"first\nsecond\0".to_vec()), Err(DecodeError::Binary(2)));
+        assert_eq!(decode(Vec::new()).unwrap(), "");
+    }
+}
