@@ -1,0 +1,155 @@
+//! What the engine asks of a model.
+//!
+//! All quantities are those of the [`ScaledRod`](crate::ScaledRod). With R the orientation, κ = (RᵀR′)^∨, f the
+//! internal force at the tip and n = f + `load` the internal force, equilibria are the stationary points of
+//!
+//! ```text
+//! 𝓛(R, f) = ∫ ½ (κ − κ̄)ᵀ K (κ − κ̄) − n · R e₁ − ½ nᵀ R C Rᵀ n dτ + f · chord
+//! ```
+//!
+//! with R given at both ends. A model restricts R to a finite family. It may instead keep the linear strains as
+//! coordinates, or hold the tip's orientation by three more multipliers. Pure moments have no potential: they add
+//! the virtual work ∫ `couple` · R δκ dτ, which is left out of the Lagrangian's value but not of its gradient.
+
+use nalgebra::SMatrix;
+use rod_core::Failure;
+use rod_lanes::{Quat, V3};
+
+use crate::{Ends, Factors, Layout, Matrix, Sketch};
+
+/// The motions of the [`Ends`]: the angular velocities of the base and of the tip, then the velocity of the chord.
+pub const MOTIONS: usize = 9;
+
+/// The derivatives of one number by the [`MOTIONS`].
+pub type Rates = [f64; MOTIONS];
+
+/// How much an evaluation is to compute.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Want {
+    /// No matrix: the factors of a nearby state will serve again.
+    Gradient,
+    /// A matrix that may be off by [`Evaluation::matrix_error`].
+    RoughMatrix,
+    /// A matrix that is as accurate as the model can give.
+    Matrix,
+}
+
+/// What a model tells of its present state.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Evaluation {
+    /// The largest defect of any equation, in rod lengths and radians. Divide a defect of moment by a typical
+    /// stiffness or moment, so that rounding leaves less than 1e-13.
+    pub residual: f64,
+    /// 𝓛. At an equilibrium it is the elastic energy plus the potential of the loads.
+    pub lagrangian: f64,
+    /// The energy of all strains.
+    pub elastic_energy: f64,
+    /// The internal moment at τ = 0.
+    pub base_moment: V3,
+    /// The internal moment at τ = 1.
+    pub tip_moment: V3,
+    /// f.
+    pub tip_force: V3,
+    /// A bound on the error of the matrix's eigenvalues, relative to the metric. Zero for an exact Hessian.
+    pub matrix_error: f64,
+}
+
+/// One section. Vectors are in the world's axes, except for the strains.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ScaledSection {
+    /// R, of unit length, and with a sign that is continuous from [`Ends::base`].
+    pub rotation: Quat,
+    /// From the base.
+    pub position: V3,
+    /// κ.
+    pub curvature: V3,
+    /// ρ = Rᵀ r′.
+    pub stretch: V3,
+    /// M, from the balance of forces: M′ = −r′ × n + `couple`′.
+    pub moment: V3,
+    /// n.
+    pub force: V3,
+}
+
+/// The derivatives of an equilibrium by the [`MOTIONS`].
+pub trait ScaledResponse: Send + Sync {
+    /// Of [`Evaluation::base_moment`], [`Evaluation::tip_moment`] and [`Evaluation::tip_force`].
+    fn wrench_rates(&self) -> SMatrix<f64, 9, MOTIONS>;
+    /// The angular velocity of the section at τ, and the velocity of its position.
+    fn velocity(&self, tau: f64) -> SMatrix<f64, 6, MOTIONS>;
+}
+
+/// A model's equations, and its present state.
+///
+/// The unknowns of a step are the coordinates, then the multipliers. The gradient and the matrix are the first and
+/// second derivatives of 𝓛 along [`advance`](Self::advance), so that a Newton step solves `matrix · step = −gradient`,
+/// and a shape is stable if the matrix has as many negative pivots as multipliers and no more.
+pub trait Equations {
+    /// The shape of the matrix.
+    fn layout(&self) -> Layout;
+
+    /// Adds the matrix of about ∫ |δθ|² + |δρ|² dτ, positive definite in the coordinates and zero in the multipliers.
+    /// It may depend on the knots, but not on the state.
+    fn metric(&self, metric: &mut Matrix);
+
+    /// Writes the gradient and, if wanted, adds to the matrix, which is zero on entry. The ends may have moved since
+    /// the last call, and the state may have been extrapolated, so quaternions in it need normalising.
+    ///
+    /// # Errors
+    /// If the state is outside the model's domain.
+    fn evaluate(
+        &mut self,
+        ends: &Ends,
+        want: Want,
+        gradient: &mut [f64],
+        matrix: &mut Matrix,
+    ) -> Result<Evaluation, Failure>;
+
+    /// About the largest angle by which a step turns any section, or the largest change of linear strain.
+    fn size(&self, step: &[f64]) -> f64;
+
+    /// Takes a step from the state that was last evaluated.
+    fn advance(&mut self, step: &[f64]);
+
+    /// All numbers that a step changes. They vary smoothly along a path, and the engine saves, restores and
+    /// extrapolates them.
+    fn state(&self) -> &[f64];
+
+    /// See [`state`](Self::state).
+    fn state_mut(&mut self) -> &mut [f64];
+}
+
+/// A model: equations on a mesh, and the shape that they describe.
+///
+/// Reserve room for a fine mesh at construction: only [`respond`](Self::respond) should allocate in ordinary use.
+/// A [`Shape`](rod_core::Shape) holds a clone, so keep clones cheap.
+pub trait Discretisation: Equations + Clone + Send + Sync + 'static {
+    /// Whether [`Evaluation::lagrangian`] holds away from equilibrium too, so that the engine can descend on it.
+    const DESCENDS: bool;
+
+    /// Takes the state, and the knots, that come closest to a sketch which joins `ends`.
+    ///
+    /// # Errors
+    /// If the model has no such state.
+    fn fit(&mut self, sketch: &Sketch, ends: &Ends) -> Result<(), Failure>;
+
+    /// The ends of the mesh's intervals, from 0 to 1.
+    fn knots(&self) -> &[f64];
+
+    /// Goes back to earlier knots. The engine then restores the state that went with them.
+    fn set_knots(&mut self, knots: &[f64]);
+
+    /// Changes the mesh if, by an estimate at the last evaluation, it is too coarse for the tolerance or far too
+    /// fine, keeps the shape, and tells whether it did. It runs after every solve, so the answer no must be cheap.
+    ///
+    /// # Errors
+    /// If the mesh would be beyond the model's limit.
+    fn refine(&mut self) -> Result<bool, Failure>;
+
+    /// The section at τ of the state that was last evaluated.
+    fn section(&self, tau: f64) -> ScaledSection;
+
+    /// Differentiates the equilibrium that was last evaluated, with [`Want::Matrix`]; `factors` are of that matrix.
+    /// Work that only [`ScaledResponse::velocity`] needs is best left until it is called.
+    fn respond(&self, ends: &Ends, factors: &Factors) -> Box<dyn ScaledResponse>;
+}

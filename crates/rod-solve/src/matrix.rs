@@ -1,0 +1,274 @@
+//! Banded matrices with a dense border, and their LU factors.
+//!
+//! There is no pivoting. That keeps the band, and the signs of the pivots are then the signs of the eigenvalues, so
+//! the factors that give a Newton step also tell whether the shape is stable.
+
+use rod_lanes::{Level, M3, dispatch};
+
+use crate::Rates;
+
+/// The shape of a [`Matrix`]: `banded` rows and columns with entries near the diagonal only, then `dense` full ones.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Layout {
+    /// The number of banded unknowns.
+    pub banded: usize,
+    /// The greatest distance from the diagonal of an entry among them.
+    pub reach: usize,
+    /// The number of dense unknowns.
+    pub dense: usize,
+    /// How many of the last unknowns are multipliers.
+    pub multipliers: usize,
+}
+
+impl Layout {
+    /// The number of unknowns.
+    pub fn size(self) -> usize {
+        self.banded + self.dense
+    }
+
+    /// A banded unknown stores its row of the band, its row of the right border, and its column of the lower border.
+    #[inline(always)]
+    fn record(self) -> usize {
+        2 * self.reach + 1 + 2 * self.dense
+    }
+
+    fn entries(self) -> usize {
+        self.banded * self.record() + self.dense * self.dense
+    }
+
+    /// Where an entry is stored, and how far on are the entries below it and to its right.
+    #[inline(always)]
+    fn locate(self, row: usize, column: usize) -> (usize, usize, usize) {
+        let (n, record, band) = (self.banded, self.record(), 2 * self.reach + 1);
+        match (row < n, column < n) {
+            (true, true) => (row * record + self.reach + column - row, record - 1, 1),
+            (true, false) => (row * record + band + column - n, record, 1),
+            (false, true) => (column * record + band + self.dense + row - n, 1, record),
+            (false, false) => (n * record + (row - n) * self.dense + column - n, self.dense, 1),
+        }
+    }
+}
+
+/// Runs `$body` with the sizes of the commonest layouts known to the compiler, which then unrolls its loops.
+macro_rules! unrolled {
+    ($layout:ident => $body:expr) => {
+        match ($layout.banded, $layout.reach, $layout.dense) {
+            (_, 5, 3) => {
+                let $layout = Layout { reach: 5, dense: 3, ..$layout };
+                $body
+            }
+            (0, _, 9) => {
+                let $layout = Layout { banded: 0, dense: 9, ..$layout };
+                $body
+            }
+            _ => $body,
+        }
+    };
+}
+
+/// A square matrix with a [`Layout`].
+#[derive(Clone, Debug, Default)]
+pub struct Matrix {
+    layout: Layout,
+    entries: Vec<f64>,
+}
+
+impl Matrix {
+    /// A zero matrix.
+    pub fn new(layout: Layout) -> Self {
+        Self { layout, entries: vec![0.0; layout.entries()] }
+    }
+
+    /// Becomes a zero matrix, in the same memory if it fits.
+    pub fn reset(&mut self, layout: Layout) {
+        self.layout = layout;
+        self.entries.clear();
+        self.entries.resize(layout.entries(), 0.0);
+    }
+
+    /// One entry; zero outside the band.
+    pub fn get(&self, row: usize, column: usize) -> f64 {
+        let outside = row.max(column) < self.layout.banded && row.abs_diff(column) > self.layout.reach;
+        if outside { 0.0 } else { self.entries[self.layout.locate(row, column).0] }
+    }
+
+    /// Adds to one entry.
+    #[inline(always)]
+    pub fn add(&mut self, row: usize, column: usize, value: f64) {
+        self.entries[self.layout.locate(row, column).0] += value;
+    }
+
+    /// Adds to the 3 × 3 block with this upper left entry. The block must not straddle the edge of the border.
+    #[inline(always)]
+    pub fn add_block(&mut self, row: usize, column: usize, block: M3) {
+        let (start, down, right) = self.layout.locate(row, column);
+        let entries = &mut self.entries[start..=start + 2 * (down + right)];
+        for i in 0..3 {
+            for j in 0..3 {
+                entries[i * down + j * right] += block[j][i];
+            }
+        }
+    }
+
+    /// The entries among the dense unknowns, row by row.
+    #[inline(always)]
+    pub fn corner_mut(&mut self) -> &mut [f64] {
+        &mut self.entries[self.layout.banded * self.layout.record()..]
+    }
+}
+
+/// The LU factors of a [`Matrix`], with the reciprocals of the pivots on the diagonal.
+#[derive(Clone, Debug)]
+pub struct Factors {
+    lu: Matrix,
+    level: Level,
+}
+
+impl Factors {
+    /// Room for the factors of a matrix of this layout.
+    pub fn new(layout: Layout, level: Level) -> Self {
+        Self { lu: Matrix::new(layout), level }
+    }
+
+    /// Factors `matrix + shift · metric`, and counts the pivots that are not positive.
+    pub fn factor(&mut self, matrix: &Matrix, shift: f64, metric: &Matrix) -> usize {
+        let (layout, lu) = (matrix.layout, &mut self.lu);
+        lu.layout = layout;
+        lu.entries.resize(matrix.entries.len(), 0.0);
+        dispatch!(self.level, _ => {
+            for ((sum, a), b) in lu.entries.iter_mut().zip(&matrix.entries).zip(&metric.entries) {
+                *sum = a + shift * b;
+            }
+        });
+        unrolled!(layout => eliminate(layout, &mut lu.entries))
+    }
+
+    /// Replaces a right-hand side by the solution.
+    pub fn solve(&self, x: &mut [f64]) {
+        let layout = self.lu.layout;
+        unrolled!(layout => substitute::<1>(layout, &self.lu.entries, x.as_chunks_mut().0));
+    }
+
+    /// Replaces nine right-hand sides, given row by row, by the solutions.
+    pub fn solve_rates(&self, x: &mut [Rates]) {
+        let layout = self.lu.layout;
+        dispatch!(self.level, _ => unrolled!(layout => substitute(layout, &self.lu.entries, x)));
+    }
+}
+
+/// `target -= factor · source`.
+#[inline(always)]
+fn subtract(target: &mut [f64], factor: f64, source: &[f64]) {
+    for (t, s) in target.iter_mut().zip(source) {
+        *t -= factor * s;
+    }
+}
+
+#[inline(always)]
+fn eliminate(layout: Layout, entries: &mut [f64]) -> usize {
+    let (Layout { banded, reach, dense, .. }, record) = (layout, layout.record());
+    let (records, corner) = entries.split_at_mut(banded * record);
+    let (right, below) = (2 * reach + 1, 2 * reach + 1 + dense);
+    let mut positive = 0;
+    for k in 0..banded {
+        let (pivot_row, later) = records[k * record..].split_at_mut(record);
+        positive += usize::from(pivot_row[reach] > 0.0);
+        let inverse = pivot_row[reach].recip();
+        pivot_row[reach] = inverse;
+        for j in 0..dense {
+            pivot_row[below + j] *= inverse;
+            subtract(&mut corner[j * dense..][..dense], pivot_row[below + j], &pivot_row[right..below]);
+        }
+        for (i, row) in (1..reach + 1).zip(later.chunks_exact_mut(record)) {
+            let factor = row[reach - i] * inverse;
+            row[reach - i] = factor;
+            subtract(&mut row[reach - i + 1..][..reach], factor, &pivot_row[reach + 1..right]);
+            subtract(&mut row[right..below], factor, &pivot_row[right..below]);
+            subtract(&mut row[below..], pivot_row[reach + i], &pivot_row[below..]);
+        }
+    }
+    let corner = &mut corner[..dense * dense];
+    for k in 0..dense {
+        let (pivot_row, later) = corner[k * dense..].split_at_mut(dense);
+        positive += usize::from(pivot_row[k] > 0.0);
+        let inverse = pivot_row[k].recip();
+        pivot_row[k] = inverse;
+        for row in later.chunks_exact_mut(dense) {
+            row[k] *= inverse;
+            let factor = row[k];
+            subtract(&mut row[k + 1..], factor, &pivot_row[k + 1..]);
+        }
+    }
+    layout.size() - positive
+}
+
+#[inline(always)]
+fn substitute<const N: usize>(layout: Layout, entries: &[f64], x: &mut [[f64; N]]) {
+    let (Layout { banded, reach, dense, .. }, record) = (layout, layout.record());
+    let (records, corner) = entries.split_at(banded * record);
+    let (right, below) = (2 * reach + 1, 2 * reach + 1 + dense);
+    let (x, border) = x[..banded + dense].split_at_mut(banded);
+    for (k, row) in records.chunks_exact(record).enumerate() {
+        let mut sum = x[k];
+        for i in (1..reach + 1).rev().filter(|&i| i <= k) {
+            subtract(&mut sum, row[reach - i], &x[k - i]);
+        }
+        x[k] = sum;
+        for j in 0..dense {
+            subtract(&mut border[j], row[below + j], &sum);
+        }
+    }
+    let corner = &corner[..dense * dense];
+    for k in 0..dense {
+        let mut sum = border[k];
+        for j in 0..k {
+            subtract(&mut sum, corner[k * dense + j], &border[j]);
+        }
+        border[k] = sum;
+    }
+    for k in (0..dense).rev() {
+        let mut sum = border[k];
+        for j in (k + 1..dense).rev() {
+            subtract(&mut sum, corner[k * dense + j], &border[j]);
+        }
+        border[k] = sum.map(|value| value * corner[k * dense + k]);
+    }
+    for (k, row) in records.chunks_exact(record).enumerate().rev() {
+        let mut sum = x[k];
+        for j in 0..dense {
+            subtract(&mut sum, row[right + j], &border[j]);
+        }
+        for i in (1..reach + 1).rev().filter(|&i| k + i < banded) {
+            subtract(&mut sum, row[reach + i], &x[k + i]);
+        }
+        x[k] = sum.map(|value| value * row[reach]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::{DMatrix, DVector};
+
+    use super::*;
+
+    #[test]
+    fn factors_solve_and_count_negative_eigenvalues() {
+        for (banded, reach, dense) in [(12, 5, 3), (0, 0, 9), (0, 0, 14), (20, 11, 0), (2, 4, 2)] {
+            let layout = Layout { banded, reach, dense, multipliers: 0 };
+            let (n, mut matrix) = (layout.size(), Matrix::new(layout));
+            for (i, j) in (0..n * n).map(|k| (k / n, k % n)) {
+                if i.max(j) >= banded || i.abs_diff(j) <= reach {
+                    matrix.add(i, j, ((i * j + 3 * (i + j) + 1) as f64).sin());
+                }
+            }
+            let full = DMatrix::from_fn(n, n, |i, j| matrix.get(i, j));
+            let mut factors = Factors::new(layout, Level::new());
+            let negative = full.symmetric_eigenvalues().iter().filter(|&&value| value < 0.0).count();
+            assert_eq!(factors.factor(&matrix, 0.0, &matrix), negative);
+            let right = DVector::from_fn(n, |i, _| (i as f64).cos());
+            let mut x = right.clone();
+            factors.solve(x.as_mut_slice());
+            assert!((&full * x - right).norm() < 1e-8, "{layout:?}");
+        }
+    }
+}

@@ -1,0 +1,69 @@
+use rod_lanes::{Quat, V3};
+use rod_lie::so3;
+
+/// A rough shape for a model to start from: orientations at some places, with constant curvature between them.
+#[derive(Clone, Debug, Default)]
+pub struct Sketch {
+    /// From 0 to 1.
+    pub(crate) knots: Vec<f64>,
+    /// One for each knot, with continuous signs.
+    pub(crate) rotations: Vec<Quat>,
+    /// The internal moment in the middle of each interval.
+    pub(crate) moments: Vec<V3>,
+    pub(crate) tip_force: V3,
+}
+
+/// A [`Sketch`] at one place.
+#[derive(Clone, Copy, Debug)]
+pub struct SketchSection {
+    /// The orientation.
+    pub rotation: Quat,
+    /// κ, in the section's frame.
+    pub curvature: V3,
+    /// The internal moment.
+    pub moment: V3,
+}
+
+impl Sketch {
+    /// A sketch with no internal forces, from a function's values at evenly spaced places.
+    pub fn sampled(intervals: usize, rotation: impl Fn(f64) -> Quat) -> Self {
+        let knots: Vec<f64> = (0..=intervals).map(|i| i as f64 / intervals as f64).collect();
+        let rotations = knots.iter().map(|&tau| rotation(tau)).collect();
+        Self { knots, rotations, moments: vec![V3::ZERO; intervals], tip_force: V3::ZERO }
+    }
+
+    /// The places, from 0 to 1. They are close together where the rod bends sharply.
+    pub fn knots(&self) -> &[f64] {
+        &self.knots
+    }
+
+    /// f: the internal force at the tip.
+    pub fn tip_force(&self) -> V3 {
+        self.tip_force
+    }
+
+    /// The sketch at `tau`.
+    pub fn at(&self, tau: f64) -> SketchSection {
+        let i = self.knots.partition_point(|&at| at <= tau).clamp(1, self.moments.len()) - 1;
+        let curvature = self.turn(i) * (self.knots[i + 1] - self.knots[i]).recip();
+        let rotation = self.rotations[i] * exp(curvature * (tau - self.knots[i]));
+        let middle = |i: usize| (self.knots[i] + self.knots[i + 1]) / 2.0;
+        let other = if (tau < middle(i) && i > 0) || i + 1 == self.moments.len() { i.saturating_sub(1) } else { i + 1 };
+        let share = if other == i { 0.0 } else { (tau - middle(i)) / (middle(other) - middle(i)) };
+        SketchSection { rotation, curvature, moment: self.moments[i] + (self.moments[other] - self.moments[i]) * share }
+    }
+
+    /// The rotation vector across one interval, in the section's frame.
+    pub(crate) fn turn(&self, interval: usize) -> V3 {
+        log(self.rotations[interval].conjugate() * self.rotations[interval + 1])
+    }
+}
+
+pub(crate) fn exp(x: V3) -> Quat {
+    so3::exp(&x.into()).into()
+}
+
+/// The rotation vector, the shorter way.
+pub(crate) fn log(q: Quat) -> V3 {
+    so3::log(&q.into()).into()
+}
