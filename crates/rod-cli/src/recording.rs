@@ -1,8 +1,126 @@
+//! `rod recording`: what a motion capture file holds.
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-#[derive(clap::Args)]
-pub(crate) struct Args {}
+use rod_mocap::nalgebra::{Isometry3, Point3};
+use rod_mocap::{Duplicates, EulerOrder, ReadOptions, Recording, Track, Unit};
+use rod_text::{Align, Table};
+use serde::{Serialize, Serializer};
 
-pub(crate) fn run(_args: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("this command is not built yet")
+/// Show what a motion capture file holds, in metres and the file's own axes.
+///
+/// Reads Vicon CSV, Motive CSV, Qualisys TSV, TRC, C3D and plain CSV, which it recognises by their content.
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The recording
+    file: PathBuf,
+    /// The unit of length where the file states none: m, cm or mm
+    #[arg(long, value_name = "U")]
+    units: Option<Unit>,
+    /// Read three angles as Euler angles about moving axes, in this order: xyz, zyx, ...
+    #[arg(long, value_name = "ORDER")]
+    euler_order: Option<EulerOrder>,
+    /// What to keep of markers or bodies that share a name: first, last or number (all, as NAME, NAME#2, ...)
+    #[arg(long, value_name = "CHOICE")]
+    duplicates: Option<Duplicates>,
+    /// Print every frame as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let options = ReadOptions::default()
+        .with_units(args.units)
+        .with_euler_order(args.euler_order)
+        .with_duplicates(args.duplicates);
+    let recording = Recording::read(&args.file, &options)?;
+    for warning in recording.warnings() {
+        rod_text::note(format_args!("warning: {}: {warning}", args.file.display()));
+    }
+    if args.json {
+        print_json(&Content::of(&recording))?;
+    } else {
+        rod_text::print(summary(&recording))?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Writes one line of JSON as it is made. A closed pipe is no error.
+pub(crate) fn print_json(value: &impl Serialize) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let written = serde_json::to_writer(&mut out, value).map_err(io::Error::from);
+    match written.and_then(|()| writeln!(out)).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome,
+    }
+}
+
+fn summary(recording: &Recording) -> String {
+    let numbers = ["frames seen", "first x (m)", "y", "z"].map(|heading| (heading, Align::Right));
+    let mut table = Table::new([("kind", Align::Left), ("name", Align::Left)].into_iter().chain(numbers));
+    let mut add = |kind: &str, name: &str, seen: &mut dyn Iterator<Item = Point3<f64>>| {
+        let first = seen.next();
+        let count = usize::from(first.is_some()) + seen.count();
+        let position = first.iter().flat_map(|point| point.iter().map(|x| format!("{x:.4}")));
+        table.push([kind.to_owned(), name.to_owned(), count.to_string()].into_iter().chain(position));
+    };
+    for body in recording.bodies() {
+        add("body", body.name(), &mut body.seen().map(|(_, pose)| pose.translation.vector.into()));
+    }
+    for marker in recording.markers() {
+        add("marker", marker.name(), &mut marker.seen().map(|(_, point)| point));
+    }
+    let rate = recording.rate().map_or(String::new(), |rate| format!(" at {} Hz", rate as f32));
+    format!("{}, {} frames{rate}\n\n{}", recording.format(), recording.frames(), table.text())
+}
+
+#[derive(Serialize)]
+struct Content<'a> {
+    format: u32,
+    frames: usize,
+    rate: Option<f64>,
+    times: Option<&'a [f64]>,
+    markers: Tracks<'a, Point3<f64>, [f64; 3]>,
+    bodies: Tracks<'a, Isometry3<f64>, BodyPose>,
+}
+
+#[derive(Serialize)]
+struct BodyPose {
+    position: [f64; 3],
+    quaternion_wxyz: [f64; 4],
+}
+
+impl<'a> Content<'a> {
+    fn of(recording: &'a Recording) -> Self {
+        let frames = recording.frames();
+        let pose = |Isometry3 { rotation: q, translation }: Isometry3<f64>| BodyPose {
+            position: translation.into(),
+            quaternion_wxyz: [q.w, q.i, q.j, q.k],
+        };
+        Self {
+            format: 1,
+            frames,
+            rate: recording.rate(),
+            times: recording.times(),
+            markers: Tracks { tracks: recording.markers(), frames, show: Into::into },
+            bodies: Tracks { tracks: recording.bodies(), frames, show: pose },
+        }
+    }
+}
+
+/// Name → a value or null for each frame, made one track at a time.
+struct Tracks<'a, T, U> {
+    tracks: &'a [Track<T>],
+    frames: usize,
+    show: fn(T) -> U,
+}
+
+impl<T: Copy, U: Serialize> Serialize for Tracks<'_, T, U> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let values =
+            |track: &Track<T>| (0..self.frames).map(|frame| track.get(frame).map(self.show)).collect::<Vec<_>>();
+        serializer.collect_map(self.tracks.iter().map(|track| (track.name(), values(track))))
+    }
 }

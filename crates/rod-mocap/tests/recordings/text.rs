@@ -1,0 +1,128 @@
+use std::f64::consts::FRAC_PI_2;
+
+use rod_mocap::nalgebra::{Isometry3, Vector3};
+use rod_mocap::{Duplicates, Format};
+
+use super::*;
+
+#[track_caller]
+fn assert_hand(recording: &Recording) {
+    let hand = recording.body("hand").unwrap();
+    let expected = [(0, 0.5, Vector3::z()), (2, 0.51, Vector3::x())];
+    assert_eq!(hand.seen().count(), 2);
+    for (frame, x, axis) in expected {
+        let pose = Isometry3::new(Vector3::new(x, 0.0, 0.25), axis * FRAC_PI_2);
+        assert!((hand.get(frame).unwrap().to_matrix() - pose.to_matrix()).amax() < 1e-12);
+    }
+}
+
+#[test]
+fn each_format_is_recognised_and_read() {
+    let formats = [Format::ViconCsv, Format::MotiveCsv, Format::QualisysTsv, Format::Trc, Format::PlainCsv];
+    for (text, format) in TEXTS.into_iter().zip(formats) {
+        let recording = read(text);
+        assert_eq!((recording.format(), recording.times()), (format, Some(&[0.0, 0.01, 0.02][..])));
+        assert_markers(&recording);
+    }
+    assert_hand(&read(VICON));
+    assert_hand(&read(MOTIVE));
+    assert_eq!(read(VICON).bodies()[0].name(), "arm:hand");
+}
+
+#[test]
+fn other_ways_of_saving_give_the_clean_result() {
+    let ways: [fn(&str) -> String; 10] = [
+        |text| text.replace([',', '\t'], ";").replace('.', ","),
+        |text| text.replace(',', "\t"),
+        |text| text.replace('\t', ","),
+        |text| text.replace('\n', "\r\r\n"),
+        |text| text.replace('\n', "\n\n"),
+        |text| text.replace('\t', ",").replace('\n', ",,\n,,,\n"),
+        |text| text.replace(',', " , ").replace("\"", "").replace("-2", "−2"),
+        |text| format!("\u{feff}Trial 7, second try\n\n{text}"),
+        |text| text.trim_end().to_owned(),
+        str::to_uppercase,
+    ];
+    for text in TEXTS {
+        for way in ways {
+            assert_markers(&read(way(text)));
+        }
+        assert_markers(&read(text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()));
+    }
+}
+
+#[test]
+fn qualisys_may_leave_out_its_keys_headings_and_times() {
+    let without = |start: &str| QUALISYS.lines().filter(|line| !line.starts_with(start)).collect::<Vec<_>>().join("\n");
+    let bare =
+        ["1\t0.00\t", "2\t0.01\t", "3\t0.02\t"].iter().fold(without("Frame"), |text, lead| text.replace(lead, ""));
+    for text in [without("Frame"), bare, QUALISYS[QUALISYS.find("Frame").unwrap()..].replace("0.000", "NULL")] {
+        assert_markers(&Recording::parse(text, &ReadOptions::default()).unwrap());
+    }
+}
+
+#[test]
+fn the_origin_is_a_gap_in_qualisys_alone() {
+    assert_eq!(read(TRC.replace("\t\t\t\t1001", "\t0\t0\t0\t1001")).markers()[0].get(1), Some([0.0; 3].into()));
+}
+
+#[test]
+fn rotations_are_read_in_every_notation() {
+    let vicon = |kind: &str, axes: &str, unit: &str, values: &str| {
+        format!(
+            "Segments\n100\n,,Global Angle {kind} b\nFrame,Sub Frame,TX,TY,TZ,{axes}\n,,m,m,m,{unit}\n1,0,0,0,0,{values}\n2\n"
+        )
+    };
+    let euler = |kind| vicon(kind, "RX,RY,RZ", "deg,deg,deg", "90,90,0");
+    let xyz = millimetres().with_euler_order("xyz".parse().ok());
+    let third = (2.0 / 3.0 - 2.0) * std::f64::consts::PI / 3.0_f64.sqrt();
+    let motive = MOTIVE.replace("Quaternion", "XYZ").replace("Z,W", "Z,").replace("0,0,0.707,0.707", "90,90,0,");
+    // A quarter turn about x and then about the new y takes x to y, y to z and z to x.
+    for (text, options) in [
+        (vicon("(Quaternion)", "RW,RX,RY,RZ", "", "0.5,0.5,0.5,0.5"), millimetres()),
+        (vicon("", "RX,RY,RZ", "rad,rad,rad", &format!("{third},{third},{third}")), millimetres()),
+        (euler("(Euler XYZ)"), millimetres()),
+        (euler("(Euler)"), xyz),
+        (euler(""), xyz),
+        (motive, millimetres()),
+    ] {
+        let recording = Recording::parse(text.as_str(), &options).unwrap();
+        let body = &recording.bodies()[0];
+        let image = body.get(0).unwrap().rotation * Vector3::new(1.0, 2.0, 3.0);
+        assert!((image - Vector3::new(3.0, 1.0, 2.0)).amax() < 1e-12, "{text}");
+        assert_eq!(body.get(1), None);
+    }
+    assert!(refusal(euler("(Euler)")).contains("`euler_order`"));
+}
+
+#[test]
+fn plain_csv_has_units_in_brackets_and_bodies() {
+    let text = "# g_x [cm],g_y [cm],g_z [cm],g_qw,g_qx,g_qy,g_qz,f_x (N),f_y (N),f_z (N)\n50,0,0,0,1,0,0,1,2,3\n";
+    let recording = Recording::parse(text, &ReadOptions::default()).unwrap();
+    assert_eq!(recording.markers().len(), 1);
+    assert_eq!(
+        recording.body("g").unwrap().get(0).unwrap() * rod_mocap::nalgebra::Point3::new(0.0, 1.0, 0.0),
+        [0.5, -1.0, 0.0].into()
+    );
+}
+
+#[test]
+fn what_is_ambiguous_names_the_key_that_settles_it() {
+    let error = Recording::parse(PLAIN, &ReadOptions::default()).unwrap_err().to_string();
+    assert!(error.contains("no unit") && error.contains("`units`"), "{error}");
+    assert!(read(MOTIVE).warnings()[0].contains("`units` = mm is not used"));
+    assert!(refusal(PLAIN.replace("1002", "\"1,002\"")).starts_with("line 4: column 8"));
+
+    for twins in [VICON.replace("rod:b", "rod:a"), TRC.replace("\tb", "\ta"), PLAIN.replace("b_", "a_")] {
+        assert!(refusal(twins.as_str()).contains("`duplicates`"));
+        let settled = |choice| Recording::parse(twins.as_str(), &millimetres().with_duplicates(choice)).unwrap();
+        assert_eq!(settled(Duplicates::First).marker("a").unwrap().seen().count(), 2);
+        assert_eq!(settled(Duplicates::Last).marker("a").unwrap().seen().count(), 3);
+        assert_eq!(settled(Duplicates::Number).marker("a#2").unwrap().seen().count(), 3);
+    }
+
+    let subjects = read(VICON.replace("rod:b", "wand:a"));
+    assert!(subjects.marker("a").unwrap_err().to_string().contains("full name"));
+    assert_eq!(subjects.marker("wand:a").unwrap().seen().count(), 3);
+    assert!(subjects.body("hnad").unwrap_err().to_string().contains("did you mean `hand`"));
+}
