@@ -1,1 +1,24 @@
-//! Errors between rod shapes, and against markers.
+//! Errors between rod shapes and against markers, and what one shape says about itself.
+//!
+//! [`compare`] and [`marker_errors`] are the metrics of Delucchi, Di Paola, Müller and Zoppi, *Performance and
+//! Experimental Analysis of Strain-based Models for Continuum Robots*. [`inspect`] needs no reference: it finds the
+//! peak strain, and the signs that a shape is not what a real rod would do.
+//!
+//! All of them work on the [`Shape`](rod_core::Shape) of any model.
+
+mod compare;
+mod contact;
+mod inspect;
+mod markers;
+mod peak;
+mod profile;
+mod survey;
+mod warning;
+
+pub use compare::{SectionError, ShapeError, compare, compare_centreline, error_curve};
+pub use inspect::{Inspection, inspect};
+pub use markers::{MarkerErrors, marker_errors};
+pub use peak::Peak;
+pub use profile::Profile;
+pub use rod_core;
+pub use warning::Warning;
