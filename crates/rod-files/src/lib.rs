@@ -1,14 +1,30 @@
 //! Problem files and their solutions, for any rod model.
 //!
-//! A [`Problem`] is read from JSON or TOML, which share one schema. Other kinds of file are made of the same
-//! pieces: a [`Document`] of [`Node`]s, a [`Setup`] of rod and loads, and poses.
+//! A [`Problem`] is read from JSON or TOML, which share one schema, and solved into one [`Record`] for each pose.
+//! Other kinds of file are made of the same pieces: a [`Document`] of [`Node`]s, a [`Setup`] of rod and loads, and poses.
+//!
+//! ```no_run
+//! use rod_files::{Document, Problem, Settings};
+//!
+//! let text = "
+//!     rod = { length = 1.0, diameter = 0.002, youngs_modulus = 36.5e9, shear_modulus = 3e9 }
+//!     poses = [{ position = [0.5, 0.0, 0.5], rotation_vector = [0.0, -1.57, 0.0] }]";
+//! let problem = Problem::from_document(&Document::parse("example", text)?, &[])?;
+//! for record in problem.solve(&*rod_files::model("exact", None)?, &Settings::default())? {
+//!     assert!(record.outcome?.solution.stable);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod document;
 mod error;
+mod json;
 mod models;
 mod node;
 mod pose;
 mod problem;
+mod record;
+mod runner;
 mod section;
 mod setup;
 mod syntax;
@@ -18,4 +34,7 @@ pub use error::Error;
 pub use models::model;
 pub use node::Node;
 pub use problem::Problem;
+pub use record::{Record, Samples, Solved};
+pub use runner::{Runner, Settings};
 pub use setup::Setup;
+pub use {rod_core, rod_metrics};

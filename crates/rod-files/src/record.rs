@@ -1,0 +1,92 @@
+use std::sync::{Arc, OnceLock};
+
+use rod_core::{InputError, Sensitivity, Shape, Solution, SolveError, Solver};
+use rod_metrics::Inspection;
+
+use crate::Setup;
+
+/// What came of one pose.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Record {
+    /// The equilibrium, or why there is none.
+    pub outcome: Result<Solved, SolveError>,
+    /// The whole solve with its stability test, without sampling, sensitivities or the list of stable shapes.
+    pub seconds: f64,
+    /// The distinct stable shapes that a fresh search found, least energy first, if they were asked for.
+    pub stable_shapes: Option<Result<Vec<Solved>, SolveError>>,
+}
+
+impl Record {
+    /// `converged`, `unreachable` or `not-converged`.
+    pub fn status(&self) -> &'static str {
+        match &self.outcome {
+            Ok(_) => "converged",
+            Err(error) if error.is_unreachable() => "unreachable",
+            Err(_) => "not-converged",
+        }
+    }
+}
+
+/// An equilibrium with its shape.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solved {
+    /// Its summary.
+    pub solution: Solution,
+    /// Its shape.
+    pub shape: Shape,
+    /// Its sensitivities or why it has none, if they were asked for.
+    pub sensitivity: Option<Result<Sensitivity, SolveError>>,
+    setup: Arc<Setup>,
+    inspection: OnceLock<Inspection>,
+}
+
+impl Solved {
+    pub(crate) fn new(
+        solution: Solution,
+        solver: &mut dyn Solver,
+        setup: &Arc<Setup>,
+        sensitivity: bool,
+    ) -> Result<Self, SolveError> {
+        let (shape, sensitivity) = (solver.shape()?, sensitivity.then(|| solver.sensitivity()));
+        Ok(Self { solution, shape, sensitivity, setup: Arc::clone(setup), inspection: OnceLock::new() })
+    }
+
+    /// Its peak strain and warnings. They can cost more than the solve, so they are found when first asked for.
+    pub fn inspection(&self) -> &Inspection {
+        self.inspection.get_or_init(|| rod_metrics::inspect(&self.setup.rod, &self.setup.loads, &self.shape))
+    }
+}
+
+/// How many even samples of a shape to write, both ends included. The default is 51.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Samples(usize);
+
+impl Samples {
+    /// The most.
+    pub const MAX: usize = 100_000;
+
+    /// This many.
+    ///
+    /// # Errors
+    /// Unless `count` is between 2 and [`Samples::MAX`].
+    pub fn new(count: usize) -> Result<Self, InputError> {
+        if (2..=Self::MAX).contains(&count) {
+            Ok(Self(count))
+        } else {
+            Err(InputError::new("samples", format!("must be between 2 and {}, not {count}", Self::MAX)))
+        }
+    }
+
+    /// How many.
+    pub fn count(self) -> usize {
+        self.0
+    }
+}
+
+impl Default for Samples {
+    fn default() -> Self {
+        Self(51)
+    }
+}
