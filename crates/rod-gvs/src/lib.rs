@@ -1,1 +1,60 @@
-//! The Geometric Variable Strain model of an elastic rod.
+//! The Geometric Variable Strain (GVS) model of an elastic rod held at both ends.
+//!
+//! ```
+//! use rod_gvs::{Basis, Clamps, CrossSection, Gvs, Loads, Material, Model, Options, Rod};
+//!
+//! let fibreglass = Material::new(36.5e9, 3e9)?;
+//! let rod = Rod::new(1.0, CrossSection::round(0.002, fibreglass)?)?;
+//! let model = Gvs::new(4)?.with_basis(Basis::Chebyshev);
+//! let mut solver = model.solver(&rod, &Loads::none(), &Options::default())?;
+//!
+//! // A quarter circle, which has constant strain.
+//! let radius = std::f64::consts::FRAC_2_PI;
+//! let solution = solver.solve(&Clamps::tip_at([radius, radius, 0.0], [0.0, 0.0, 1.0 / radius])?)?;
+//! assert!(solution.stable);
+//! assert!((solver.shape()?.at(0.3).strain[2] - 1.0 / radius).abs() < 1e-4);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Method
+//!
+//! The strain is χ(τ) = χ̄ + B Φ(τ) q. Here χ̄ is the strain at rest, B picks the strains of the rod's
+//! [`Deformation`], Φ holds the polynomials of a [`Basis`], and q are the unknown coefficients. A forward pass
+//! integrates the pose from the base, and a backward pass sums the forces and moments from the tip. At an equilibrium
+//! the tip is in its clamp and Kq = ∫ Φᵀ Bᵀ Λ dτ, with K the generalised stiffness and Λ the internal wrench in the
+//! section's frame. These equations make the energy stationary among the polynomial strains, and their exact Hessian
+//! gives Newton's steps, the stability and the sensitivities.
+//!
+//! The integrals run over panels of eight Gauss nodes, one in each lane of a vector register, with a sixth-order
+//! Magnus step from node to node. Panels end at each point load and each step in stiffness, and are divided until
+//! the integrals meet the tolerance.
+//!
+//! # Limits
+//!
+//! The tolerance bounds the error in solving the model, not the model's distance from the true rod. That distance falls
+//! faster than any power of the number of coefficients while the true strain is smooth. It falls slowly where the
+//! strain jumps, as at a step in stiffness or a point moment, and a taut or heavy rod needs many coefficients for its
+//! sharp bends at the clamps. A shape is called stable if no *polynomial* change of strain lowers its energy.
+//!
+//! The tip's pose is six conditions, so a rod with fewer than six coefficients in all reaches only special poses.
+
+mod adapt;
+mod basis;
+mod field;
+mod fit;
+mod gradient;
+mod grip;
+mod hessian;
+mod mesh;
+mod model;
+mod quadrature;
+mod response;
+mod ritz;
+mod shape;
+mod space;
+#[cfg(test)]
+mod tests;
+
+pub use basis::Basis;
+pub use model::Gvs;
+pub use rod_core::*;
