@@ -38,13 +38,16 @@ pub(crate) fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Recording, E
     if text.trim().is_empty() {
         return Err(Error::new("the file is empty"));
     }
-    for separator in SEPARATORS {
-        let (mut above, mut rows) = (Vec::new(), Rows::new(&text, separator));
-        while let Some(header) = rows.next().filter(|_| above.len() < MOST_ROWS_ABOVE) {
-            if let Some(reader) = recognise(&above, &header) {
-                return reader(Table { above, header, rows }, options);
+    // Plain CSV comes last, because a vendor's row of names can look like its header: base_x, base_y, base_z.
+    for recognise in [vendor, |_: &[Row], row: &Row| plain::is_header(row).then_some(plain::read as Reader)] {
+        for separator in SEPARATORS {
+            let (mut above, mut rows) = (Vec::new(), Rows::new(&text, separator));
+            while let Some(header) = rows.next().filter(|_| above.len() < MOST_ROWS_ABOVE) {
+                if let Some(reader) = recognise(&above, &header) {
+                    return reader(Table { above, header, rows }, options);
+                }
+                above.push(header);
             }
-            above.push(header);
         }
     }
     Err(Error::at_line(
@@ -54,12 +57,10 @@ pub(crate) fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Recording, E
     ))
 }
 
-fn recognise(above: &[Row], row: &Row) -> Option<Reader> {
-    if plain::is_header(row) {
-        Some(plain::read)
-    } else if vicon::is_header(row) {
+fn vendor(above: &[Row], row: &Row) -> Option<Reader> {
+    if vicon::is_header(row) {
         Some(vicon::read)
-    } else if trc::is_header(row) {
+    } else if trc::is_header(above, row) {
         Some(trc::read)
     } else if motive::is_header(above, row) {
         Some(motive::read)

@@ -4,11 +4,12 @@
 use super::layout::{Group, Layout, Slot, axis, gather};
 use super::number::single;
 use super::rows::Row;
-use super::{Table, frames};
+use super::{Table, frames, plain};
 use crate::{Error, Format, ReadOptions, Recording, Unit};
 
 pub(super) fn is_header(row: &Row) -> bool {
-    row.begins_with(&["MARKER_NAMES"]) || (row.begins_with(&["Frame", "Time"]) && has_markers(row))
+    row.begins_with(&["MARKER_NAMES"])
+        || (row.begins_with(&["Frame", "Time"]) && has_markers(row) && !plain::is_header(row))
 }
 
 pub(super) fn read(mut table: Table, options: &ReadOptions) -> Result<Recording, Error> {

@@ -3,11 +3,12 @@
 use super::layout::Layout;
 use super::number::single;
 use super::rows::Row;
-use super::{Table, frames};
+use super::{Table, frames, plain};
 use crate::{Error, Format, ReadOptions, Recording};
 
-pub(super) fn is_header(row: &Row) -> bool {
+pub(super) fn is_header(above: &[Row], row: &Row) -> bool {
     row.begins_with(&["Frame#", "Time"])
+        && (above.iter().any(|keys| keys.column_of("DataRate").is_some()) || !plain::is_header(row))
 }
 
 pub(super) fn read(Table { above, header, mut rows }: Table, options: &ReadOptions) -> Result<Recording, Error> {

@@ -107,6 +107,18 @@ fn plain_csv_has_units_in_brackets_and_bodies() {
 }
 
 #[test]
+fn rows_of_units_and_totals_are_not_frames() {
+    let text = PLAIN.replace("b_x\n", "b_x\ns,,mm,mm,mm,[mm],[mm],[mm]\n") + "Total,,203,-400,600,187.5,0,3003\n";
+    assert_markers(&Recording::parse(text, &ReadOptions::default()).unwrap());
+}
+
+#[test]
+fn markers_named_for_axes_do_not_make_a_file_plain_csv() {
+    let text = "Trajectories\n100\n,,g_x,,,g_y,,,g_z\nFrame,Sub Frame,X,Y,Z,X,Y,Z,X,Y,Z\n,,m,m,m,m,m,m,m,m,m\n1,0,1,0,0,0,1,0,0,0,1\n";
+    assert_eq!(read(text).marker("g_y").unwrap().get(0), Some([0.0, 1.0, 0.0].into()));
+}
+
+#[test]
 fn what_is_ambiguous_names_the_key_that_settles_it() {
     let error = Recording::parse(PLAIN, &ReadOptions::default()).unwrap_err().to_string();
     assert!(error.contains("no unit") && error.contains("`units`"), "{error}");
