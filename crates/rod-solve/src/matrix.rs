@@ -3,7 +3,7 @@
 //! There is no pivoting. That keeps the band, and the signs of the pivots are then the signs of the eigenvalues, so
 //! the factors that give a Newton step also tell whether the shape is stable.
 
-use rod_lanes::{Level, M3, dispatch};
+use rod_lanes::{Level, M3, V3, dispatch};
 
 use crate::Rates;
 
@@ -21,6 +21,18 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// The layout of a chain: three turns at each of its inner joints, and the three multipliers f.
+    #[inline(always)]
+    pub fn chain(joints: usize) -> Self {
+        Self { banded: 3 * joints, reach: 5, dense: 3, multipliers: 3 }
+    }
+
+    /// The largest of the turns in a chain's step.
+    pub fn largest_turn(step: &[f64]) -> f64 {
+        let squares = step[..step.len() - 3].as_chunks().0.iter().map(|&turn| V3(turn).dot(V3(turn)));
+        squares.fold(0.0, |largest, square| if square > largest { square } else { largest }).sqrt()
+    }
+
     /// The number of unknowns.
     pub fn size(self) -> usize {
         self.banded + self.dense
@@ -48,6 +60,9 @@ impl Layout {
         }
     }
 }
+
+/// The length of a record in a chain's matrix.
+const CHAIN_RECORD: usize = 17;
 
 /// Runs `$body` with the sizes of the commonest layouts known to the compiler, which then unrolls its loops.
 macro_rules! unrolled {
@@ -77,6 +92,11 @@ impl Matrix {
     /// A zero matrix.
     pub fn new(layout: Layout) -> Self {
         Self { layout, entries: vec![0.0; layout.entries()] }
+    }
+
+    /// An empty matrix with the memory for one of this layout.
+    pub(crate) fn with_room(layout: Layout) -> Self {
+        Self { layout: Layout::default(), entries: Vec::with_capacity(layout.entries()) }
     }
 
     /// Becomes a zero matrix, in the same memory if it fits.
@@ -110,6 +130,52 @@ impl Matrix {
         }
     }
 
+    /// Sets the block of one joint of a [chain](Layout::chain).
+    #[inline(always)]
+    pub fn set_diagonal_block(&mut self, joint: usize, block: M3) {
+        self.set_chain_block(joint, 5, [CHAIN_RECORD - 1, 1], block);
+    }
+
+    /// Sets the blocks of a chain that tie a joint to the next one, and the next one to it.
+    #[inline(always)]
+    pub fn set_neighbour_blocks(&mut self, joint: usize, upper: M3, lower: M3) {
+        self.set_chain_block(joint, 8, [CHAIN_RECORD - 1, 1], upper);
+        self.set_chain_block(joint + 1, 2, [CHAIN_RECORD - 1, 1], lower);
+    }
+
+    /// Sets the blocks of a chain that tie a joint to the multipliers, and the multipliers to it.
+    #[inline(always)]
+    pub fn set_border_blocks(&mut self, joint: usize, right: M3, below: M3) {
+        self.set_chain_block(joint, 11, [CHAIN_RECORD, 1], right);
+        self.set_chain_block(joint, 14, [1, CHAIN_RECORD], below);
+    }
+
+    #[inline(always)]
+    fn set_chain_block(&mut self, joint: usize, start: usize, [down, right]: [usize; 2], block: M3) {
+        let records = &mut self.entries[3 * CHAIN_RECORD * joint..][..3 * CHAIN_RECORD];
+        for i in 0..3 {
+            for j in 0..3 {
+                records[start + i * down + j * right] = block[j][i];
+            }
+        }
+    }
+
+    /// Adds the metric of a chain with joints at the inner knots.
+    pub fn add_lumped_masses(&mut self, knots: &[f64]) {
+        for (joint, [before, _, after]) in knots.array_windows().enumerate() {
+            self.add_block(3 * joint, 3 * joint, M3::scalar((after - before) / 2.0));
+        }
+    }
+
+    /// `product = self · x`.
+    pub(crate) fn multiply(&self, x: &[f64], product: &mut [f64]) {
+        let Layout { banded, reach, .. } = self.layout;
+        for (row, sum) in product.iter_mut().enumerate() {
+            let band = if row < banded { row.saturating_sub(reach)..banded.min(row + reach + 1) } else { 0..banded };
+            *sum = band.chain(banded..x.len()).map(|column| self.get(row, column) * x[column]).sum();
+        }
+    }
+
     /// The entries among the dense unknowns, row by row.
     #[inline(always)]
     pub fn corner_mut(&mut self) -> &mut [f64] {
@@ -127,7 +193,7 @@ pub struct Factors {
 impl Factors {
     /// Room for the factors of a matrix of this layout.
     pub fn new(layout: Layout, level: Level) -> Self {
-        Self { lu: Matrix::new(layout), level }
+        Self { lu: Matrix::with_room(layout), level }
     }
 
     /// Factors `matrix + shift · metric`, and counts the pivots that are not positive.

@@ -48,6 +48,8 @@ pub struct ScaledRod {
     spans: Vec<Span>,
     /// The scaled moment and force applied right at the base and at the tip, which the clamps take directly.
     on_clamps: [[V3; 2]; 2],
+    /// The sum of the forces between the clamps.
+    whole_load: V3,
     softest: f64,
     conservative: bool,
 }
@@ -73,6 +75,7 @@ impl ScaledRod {
             breaks: breaks(rod, loads)?,
             spans: Vec::new(),
             on_clamps: Default::default(),
+            whole_load: V3::ZERO,
             softest: softest / unit,
             conservative: true,
         };
@@ -99,6 +102,25 @@ impl ScaledRod {
             couple: span.end.couple + span.line_couple * (end - tau),
             ..local
         }
+    }
+
+    /// The rod's means between two places, roughly. The stiffness is the harmonic mean, as for springs in series.
+    pub(crate) fn mean(&self, from: f64, to: f64) -> Local {
+        let mut sum = Local::default();
+        let mut start = from;
+        for &end in &self.breaks[self.span_index(from) + 1..] {
+            let (middle, share) = ((start + end.min(to)) / 2.0, (end.min(to) - start) / (to - from));
+            let local = self.at(middle, middle);
+            sum.stiffness += V3(local.stiffness.0.map(|k| share / k));
+            sum.compliance += local.compliance * share;
+            sum.load += local.load * share;
+            sum.couple += local.couple * share;
+            if end >= to {
+                break;
+            }
+            start = end;
+        }
+        Local { stiffness: V3(sum.stiffness.0.map(f64::recip)), ..sum }
     }
 
     /// Whether the section changes along the smooth stretch around `tau`. If not, `load` and `couple` are linear there.
@@ -152,10 +174,13 @@ impl ScaledRod {
         Wrench { moment: (moment * unit).into(), force: (force * (unit / self.length())).into() }
     }
 
-    /// The wrenches on the base and the tip, from the internal moment and force at the two ends.
-    pub(crate) fn clamp_wrenches(&self, base: [V3; 2], tip: [V3; 2]) -> [Wrench; 2] {
+    /// The wrenches on the base and the tip, from the internal moments at the two ends and the internal force at the tip.
+    pub(crate) fn clamp_wrenches(&self, base_moment: V3, tip_moment: V3, tip_force: V3) -> [Wrench; 2] {
         let [on_base, on_tip] = self.on_clamps;
-        [self.wrench(on_base[0] + base[0], on_base[1] + base[1]), self.wrench(on_tip[0] - tip[0], on_tip[1] - tip[1])]
+        [
+            self.wrench(on_base[0] + base_moment, on_base[1] + tip_force + self.whole_load),
+            self.wrench(on_tip[0] - tip_moment, on_tip[1] - tip_force),
+        ]
     }
 
     /// The forces applied right at the tip, whose potential the models do not see.
@@ -217,6 +242,7 @@ impl ScaledRod {
             load += (line_force + self.gravity * self.mean_mass(from, to)) * (to - from) + at_breaks[index][1];
         }
         self.spans.reverse();
+        self.whole_load = self.at(0.0, 0.0).load;
     }
 
     fn check_sizes(&self) -> Result<(), InputError> {

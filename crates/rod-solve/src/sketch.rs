@@ -1,6 +1,9 @@
 use rod_lanes::{Quat, V3};
 use rod_lie::so3;
 
+use crate::Ends;
+use crate::workspace::copy;
+
 /// A rough shape for a model to start from: orientations at some places, with constant curvature between them.
 #[derive(Clone, Debug, Default)]
 pub struct Sketch {
@@ -51,6 +54,52 @@ impl Sketch {
         let other = if (tau < middle(i) && i > 0) || i + 1 == self.moments.len() { i.saturating_sub(1) } else { i + 1 };
         let share = if other == i { 0.0 } else { (tau - middle(i)) / (middle(other) - middle(i)) };
         SketchSection { rotation, curvature, moment: self.moments[i] + (self.moments[other] - self.moments[i]) * share }
+    }
+
+    /// An empty sketch with room for an ordinary rod's.
+    pub(crate) fn with_room() -> Self {
+        const ROOM: usize = 257;
+        Self {
+            knots: Vec::with_capacity(ROOM),
+            rotations: Vec::with_capacity(ROOM),
+            moments: Vec::with_capacity(ROOM),
+            tip_force: V3::ZERO,
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.knots.clear();
+        self.rotations.clear();
+        self.moments.clear();
+        self.tip_force = V3::ZERO;
+    }
+
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        copy(&mut self.knots, &other.knots);
+        copy(&mut self.rotations, &other.rotations);
+        copy(&mut self.moments, &other.moments);
+        self.tip_force = other.tip_force;
+    }
+
+    /// Gives the sketch the orientations of nearby ends, spreading the change over its intervals.
+    pub(crate) fn bend_to(&mut self, ends: &Ends) {
+        let last = self.rotations.len() - 1;
+        let [at_base, at_tip] =
+            [(ends.base, 0), (ends.tip, last)].map(|(end, i)| log(end * self.rotations[i].conjugate()));
+        let total: f64 = (0..last).map(|i| self.turn(i).norm() + 1e-6).sum();
+        // Where the rod bends it is soft. Elsewhere it may be taut, and a turn there would take up slack that it lacks.
+        let (mut passed, mut next) = (0.0, self.turn(0).norm() + 1e-6);
+        for i in 0..=last {
+            let share: f64 = passed / total;
+            passed += next;
+            next = if i + 1 < last { self.turn(i + 1).norm() + 1e-6 } else { 0.0 };
+            self.rotations[i] = exp(at_base * (1.0 - share) + at_tip * share) * self.rotations[i];
+        }
+    }
+
+    /// The integral of the twist.
+    pub(crate) fn twist(&self) -> f64 {
+        (0..self.moments.len()).map(|i| self.turn(i)[0]).sum()
     }
 
     /// The rotation vector across one interval, in the section's frame.

@@ -1,0 +1,132 @@
+//! Lets a sketch settle on a chain whose mesh follows the curvature.
+
+use rod_core::Failure;
+
+use super::Chain;
+use crate::workspace::{Workspace, copy};
+use crate::{Ends, Sketch};
+
+const MAX_INTERVALS: usize = 8192;
+
+/// How closely a chain follows a rod. Each level halves the intervals, and so quarters the error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Resolution(pub i32);
+
+impl Resolution {
+    /// Enough to tell the branches of a pose apart.
+    pub(crate) const COARSEST: Self = Self(0);
+
+    /// The angle across a spring that a new mesh aims at. Up to twice that is let pass.
+    pub(crate) fn angle(self) -> f64 {
+        0.6 * 0.5f64.powi(self.0)
+    }
+
+    pub(crate) fn longest(self) -> f64 {
+        0.5f64.powi(4 + self.0)
+    }
+
+    /// How fast the intervals may grow along the rod.
+    pub(crate) fn growth(self) -> f64 {
+        0.5f64.powi(1 + self.0)
+    }
+
+    /// The twisting stiffness, over the bending stiffness, that stands in for a torsion-free rod's.
+    fn rigid(self) -> f64 {
+        30.0 * 8f64.powi(self.0)
+    }
+
+    fn precision(self) -> f64 {
+        1e-4 * 0.01f64.powi(self.0.min(4))
+    }
+}
+
+impl Workspace<Chain> {
+    /// Takes a sketch as it is. Its intervals must fill whole batches.
+    pub(crate) fn take(&mut self, sketch: &Sketch, resolution: Resolution) {
+        if self.model.knots != sketch.knots || self.model.rod.torsion_free() {
+            copy(&mut self.model.knots, &sketch.knots);
+            self.model.sample_rod(resolution.rigid());
+            self.remeshed();
+        }
+        let state = &mut self.model.state;
+        state.clear();
+        state.extend(sketch.rotations.iter().flat_map(|rotation| rotation.wxyz()));
+        state.extend(sketch.tip_force.0);
+    }
+
+    /// Takes a sketch on a new mesh.
+    pub(crate) fn resample(&mut self, sketch: &Sketch, resolution: Resolution) -> Result<(), Failure> {
+        let Chain { knots, state, mesher, spacing, .. } = &mut self.model;
+        let length = |i: usize| sketch.knots[i + 1] - sketch.knots[i];
+        spacing.clear();
+        spacing.extend(
+            (0..sketch.moments.len())
+                .map(|i| resolution.longest().min(resolution.angle() * length(i) / sketch.turn(i).norm())),
+        );
+        for i in 1..spacing.len() {
+            spacing[i] = spacing[i].min(spacing[i - 1] + resolution.growth() * (length(i - 1) + length(i)) / 2.0);
+        }
+        for i in (1..spacing.len()).rev() {
+            spacing[i - 1] = spacing[i - 1].min(spacing[i] + resolution.growth() * (length(i - 1) + length(i)) / 2.0);
+        }
+        copy(knots, mesher.place(&sketch.knots, |i| spacing[i].recip(), &[0.0, 1.0], MAX_INTERVALS)?);
+        state.clear();
+        state.extend(knots.iter().flat_map(|&tau| sketch.at(tau).rotation.wxyz()));
+        state.extend(sketch.tip_force.0);
+        self.model.sample_rod(resolution.rigid());
+        self.remeshed();
+        Ok(())
+    }
+
+    /// Descends from the chain's present state, refining its mesh where it bends sharply, and draws the result.
+    /// Gives `false` as soon as `known` recognises where the descent is heading.
+    pub(crate) fn relax(
+        &mut self,
+        ends: &Ends,
+        resolution: Resolution,
+        sketch: &mut Sketch,
+        mut known: impl FnMut(&Chain) -> bool,
+    ) -> Result<bool, Failure> {
+        let mut failure = Failure::Diverged;
+        for _ in 0..12 {
+            // A spring's moment falls off past half a turn, so a kink must be split before it gets that far.
+            let limit = (1.3 * self.model.sharpest_now()).clamp(2.0 * resolution.angle(), 2.5);
+            let (mut recognised, mut kinked) = (false, false);
+            let descent = self.descend(ends, resolution.precision(), |chain| {
+                (recognised, kinked) = (known(chain), chain.sharpest > limit.max(1.6));
+                recognised || kinked
+            });
+            if recognised {
+                return Ok(false);
+            }
+            match descent {
+                Ok(()) if self.model.sharpest <= 2.0 * resolution.angle() => {
+                    self.model.draw(sketch);
+                    return Ok(true);
+                }
+                Ok(()) => {}
+                Err(limit @ Failure::IterationLimit(_)) if failure == Failure::Diverged => failure = limit,
+                Err(failure) => return Err(failure),
+            }
+            self.model.draw(sketch);
+            self.resample(sketch, resolution)?;
+        }
+        Err(failure)
+    }
+}
+
+impl Chain {
+    /// The greatest angle across a spring, without an evaluation.
+    fn sharpest_now(&self) -> f64 {
+        let cosine = (1..self.knots.len()).map(|i| self.rotation(i - 1).dot(self.rotation(i))).fold(1.0, f64::min);
+        2.0 * cosine.max(-1.0).acos()
+    }
+
+    /// The orientation at the knot nearest to `tau`, moved on to `tau` to first order.
+    pub(crate) fn rotation_at(&self, tau: f64) -> rod_lanes::Quat {
+        let i = self.knots.partition_point(|&at| at <= tau).clamp(1, self.knots.len() - 1);
+        let (a, b) = (self.rotation(i - 1), self.rotation(i));
+        let share = (tau - self.knots[i - 1]) / (self.knots[i] - self.knots[i - 1]);
+        rod_lanes::Quat { w: a.w + (b.w - a.w) * share, v: a.v + (b.v - a.v) * share }.normalised()
+    }
+}

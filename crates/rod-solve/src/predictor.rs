@@ -1,0 +1,117 @@
+//! Guesses the next state on a path by extrapolating the last ones.
+//!
+//! The same extrapolation, applied to the clamps, shows how smooth the path is. So the order rises on an evenly
+//! sampled smooth path, and falls to a secant or to none at a corner, on noisy poses, or where the shape changes fast.
+
+use rod_lanes::{LANES, Lanes, Level, Pack, Real, Simd, SimdBase, dispatch};
+
+use crate::Ends;
+
+/// How many states are remembered.
+const DEPTH: usize = 8;
+/// The packs that the ends take.
+const HEAD: usize = 2;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Predictor {
+    /// For each pack of the ends and then of the state, its backward differences of every order.
+    differences: Vec<[Pack; DEPTH]>,
+    /// The squared length of the state's difference of each order.
+    squares: [f64; DEPTH],
+    known: usize,
+    level: Level,
+}
+
+impl Predictor {
+    pub(crate) fn new(level: Level) -> Self {
+        Self { differences: Vec::with_capacity(256), squares: [0.0; DEPTH], known: 0, level }
+    }
+
+    pub(crate) fn forget(&mut self) {
+        self.known = 0;
+    }
+
+    pub(crate) fn record(&mut self, ends: &Ends, state: &[f64]) {
+        self.differences.resize(HEAD + state.len().div_ceil(LANES), Default::default());
+        self.known = (self.known + 1).min(DEPTH);
+        dispatch!(self.level, simd => self.push(simd, ends, state));
+    }
+
+    /// Moves `state`, which must be the last one recorded, to where it should be for `ends`.
+    pub(crate) fn predict(&self, ends: &Ends, state: &mut [f64]) {
+        if self.known > 1 {
+            dispatch!(self.level, simd => self.extrapolate(simd, ends, state));
+        }
+    }
+
+    #[inline(always)]
+    fn push<S: Simd>(&mut self, simd: S, ends: &Ends, state: &[f64]) {
+        let head = packed(ends);
+        let mut squares = [Lanes::splat(simd, 0.0); DEPTH];
+        for (i, differences) in self.differences.iter_mut().enumerate() {
+            let mut new = if i < HEAD { head[i] } else { padded(&state[(i - HEAD) * LANES..]) }.load(simd);
+            for order in 0..DEPTH {
+                let old = differences[order].load(simd);
+                differences[order] = Pack::of(new);
+                if i >= HEAD {
+                    squares[order] = new.fma(new, squares[order]);
+                }
+                new -= old;
+            }
+        }
+        for order in 0..DEPTH {
+            self.squares[order] = squares[order].reduce_sum();
+        }
+    }
+
+    #[inline(always)]
+    fn extrapolate<S: Simd>(&self, simd: S, ends: &Ends, state: &mut [f64]) {
+        let head = packed(ends);
+        let (first, second) = (&self.differences[0], &self.differences[1]);
+        let mut miss = [head[0].load(simd) - first[0].load(simd), head[1].load(simd) - second[0].load(simd)];
+        let last_move = [first[1].load(simd), second[1].load(simd)];
+        let (along, length) = (dot(miss, last_move), dot(last_move, last_move));
+        let secant = if length > 0.0 { (along / length).clamp(-1.0, 3.0) } else { 0.0 };
+        let (mut orders, mut least) = (1, dot(miss, miss) - secant * (2.0 * along - secant * length));
+        for order in 1..self.known {
+            miss = [miss[0] - first[order].load(simd), miss[1] - second[order].load(simd)];
+            if order > 1 {
+                let square = dot(miss, miss);
+                if square > least.max(1e-24) || self.squares[order] > 0.5 * self.squares[order - 1] {
+                    break;
+                }
+                (orders, least) = (order, square);
+            }
+        }
+        for (values, differences) in state.chunks_mut(LANES).zip(&self.differences[HEAD..]) {
+            let mut change = differences[1].load(simd) * if orders == 1 { secant } else { 1.0 };
+            for difference in &differences[2..orders + 1] {
+                change += difference.load(simd);
+            }
+            values.iter_mut().zip(Pack::of(change).0).for_each(|(value, change)| *value += change);
+        }
+    }
+}
+
+#[inline(always)]
+fn dot<S: Simd>(a: [Lanes<S>; 2], b: [Lanes<S>; 2]) -> f64 {
+    a[0].fma(b[0], a[1] * b[1]).reduce_sum()
+}
+
+#[inline(always)]
+fn packed(Ends { base, tip, chord }: &Ends) -> [Pack; HEAD] {
+    [Pack([base.w, base.v[0], base.v[1], base.v[2], tip.w, tip.v[0], tip.v[1], tip.v[2]]), padded(&chord.0)]
+}
+
+/// The first eight numbers, or all with zeros after them.
+#[inline(always)]
+fn padded(values: &[f64]) -> Pack {
+    if let Some(first) = values.first_chunk() {
+        return Pack(*first);
+    }
+    let mut pack = Pack::default();
+    for lane in 0..LANES {
+        pack[lane] = values.get(lane).copied().unwrap_or(0.0);
+    }
+    pack
+}
