@@ -69,9 +69,9 @@ impl Response {
         let Shooting { batches, setting, .. } = &self.model;
         let mut fields = vec![Field::default(); MOTIONS * batches.len()];
         let mut positions = [V3::ZERO; MOTIONS];
-        let mut variation = Variation::<S, MAX_TERMS>::new(simd);
+        let mut variation = Variation::new(simd);
         for (index, batch) in batches.iter().enumerate() {
-            let equations = Linearised::new(simd, &batch.rod, &batch.series, setting);
+            let equations = Linearised::new(simd, &batch.rod, &batch.series, setting, batch.series.terms + 1);
             for motion in 0..MOTIONS {
                 let field = &mut fields[MOTIONS * index + motion];
                 let mut inputs = [V3::<Pack>::default(); 3];

@@ -127,7 +127,7 @@ impl Shooting {
             evaluation.elastic_energy += totals.elastic_energy.reduce_sum();
             evaluation.lagrangian += (totals.elastic_energy - totals.work).reduce_sum();
             if let Some(grade) = grade {
-                evaluation.matrix_error += batch.linearise(self.level, grade, &setting);
+                evaluation.matrix_error += batch.linearise(simd, &setting, TERMS[grade]);
             }
         }
         evaluation
@@ -247,23 +247,15 @@ impl Shooting {
 
 impl Batch {
     /// Updates the stiffness, and gives this batch's share of [`Evaluation::matrix_error`].
-    fn linearise(&mut self, level: Level, grade: usize, setting: &Setting) -> f64 {
-        match grade {
-            0 => dispatch!(level, simd => self.linearise_to::<_, { TERMS[0] }>(simd, setting)),
-            1 => dispatch!(level, simd => self.linearise_to::<_, { TERMS[1] }>(simd, setting)),
-            _ => dispatch!(level, simd => self.linearise_to::<_, { TERMS[2] }>(simd, setting)),
-        }
-    }
-
     #[inline(always)]
-    fn linearise_to<S: Simd, const N: usize>(&mut self, simd: S, setting: &Setting) -> f64 {
-        self.stiffness.update::<S, N>(simd, &self.rod, &self.series, setting);
+    fn linearise<S: Simd>(&mut self, simd: S, setting: &Setting, terms: usize) -> f64 {
+        self.stiffness.update(simd, &self.rod, &self.series, setting, terms);
         // The first terms left out are about as large as the last ones of R, or as those of a straight rod's exponentials.
         let (mut straight, reach) = (Lanes::splat(simd, 1.0), self.reach.load(simd));
-        for k in 1..N + 1 {
+        for k in 1..terms + 1 {
             straight = straight * reach * (2.0 / k as f64);
         }
-        let bent = square(self.series.rotation[(N - 1).min(self.series.terms - 1)].load(simd)).root();
+        let bent = square(self.series.rotation[(terms - 1).min(self.series.terms - 1)].load(simd)).root();
         // An error ε in an interval's turn is one of ε / a² in an eigenvalue, weighted by the interval's length.
         ((bent + straight * 0.1) / self.rod.half.load(simd)).reduce_sum()
     }

@@ -30,18 +30,19 @@ pub(crate) fn apply<S: Simd>(simd: S, row: &Row, [start, end, force]: [V3<Lanes<
 }
 
 impl Stiffness {
-    /// From the linearised equations, to `N` terms.
+    /// From the linearised equations, to the given number of terms.
     #[inline(always)]
-    pub(crate) fn update<S: Simd, const N: usize>(
+    pub(crate) fn update<S: Simd>(
         &mut self,
         simd: S,
         rod: &Coefficients,
         series: &Series,
         setting: &Setting,
+        terms: usize,
     ) {
         let (zero, half) = (Lanes::splat(simd, 0.0), rod.half.load(simd));
         let nothing = V3([zero; 3]);
-        let equations = Linearised::<S, N>::new(simd, rod, series, setting);
+        let equations = Linearised::new(simd, rod, series, setting, terms);
         let mut variation = Variation::new(simd);
         // The even and the odd parts at σ = 1, each by the turn and the moment in the middle and by the force.
         let (mut turn, mut moment) = ([[M3::scalar(zero); 3]; 2], [[M3::scalar(zero); 3]; 2]);
@@ -53,13 +54,13 @@ impl Stiffness {
                 equations.solve(start, &mut variation);
                 for parity in 0..2 {
                     let mut sums = [nothing; 2];
-                    for k in (parity..N).step_by(2) {
+                    for k in (parity..terms).step_by(2) {
                         sums = [sums[0] + variation.turn[k], sums[1] + variation.moment[k]];
                     }
                     [turn[parity][by][axis], moment[parity][by][axis]] = sums;
                 }
                 let mut sum = nothing;
-                for k in (0..N - 1).step_by(2) {
+                for k in (0..terms - 1).step_by(2) {
                     sum += variation.velocity[k].scale(2.0 * INTEGRAL[k]);
                 }
                 span[by][axis] = sum * half;

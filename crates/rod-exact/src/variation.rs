@@ -9,56 +9,70 @@
 use rod_lanes::{Lanes, M3, Pack, Simd, SimdBase, V3};
 
 use crate::coefficients::Coefficients;
-use crate::series::{INTEGRAL, Series, Setting};
+use crate::series::{INTEGRAL, MAX_TERMS, Series, Setting};
 
-/// The linearised equations of eight intervals, to `N` terms. The series must have at least `N − 1`.
-pub(crate) struct Linearised<'a, S: Simd, const N: usize> {
+/// The linearised equations of eight intervals, to some number of terms. The series may have one fewer.
+pub(crate) struct Linearised<'a, S: Simd> {
     simd: S,
     rod: &'a Coefficients,
     series: &'a Series,
     setting: &'a Setting,
+    terms: usize,
     /// A, times half the interval's length.
-    angular: [M3<Lanes<S>>; N],
+    angular: [M3<Lanes<S>>; MAX_TERMS],
     /// S.
-    linear: [M3<Lanes<S>>; N],
+    linear: [M3<Lanes<S>>; MAX_TERMS],
 }
 
 /// One solution: the coefficients of θ, μ and δv. The last one of δv is not computed.
-pub(crate) struct Variation<S: Simd, const N: usize> {
-    pub turn: [V3<Lanes<S>>; N],
-    pub moment: [V3<Lanes<S>>; N],
-    pub velocity: [V3<Lanes<S>>; N],
+pub(crate) struct Variation<S: Simd> {
+    pub turn: [V3<Lanes<S>>; MAX_TERMS],
+    pub moment: [V3<Lanes<S>>; MAX_TERMS],
+    pub velocity: [V3<Lanes<S>>; MAX_TERMS],
     /// μ + M × θ and φ + n × θ: the changes of the wrench that the section itself feels.
-    felt: [[V3<Lanes<S>>; N]; 2],
+    felt: [[V3<Lanes<S>>; MAX_TERMS]; 2],
 }
 
-impl<S: Simd, const N: usize> Variation<S, N> {
+impl<S: Simd> Variation<S> {
     #[inline(always)]
     pub(crate) fn new(simd: S) -> Self {
-        let zeros = [V3([Lanes::splat(simd, 0.0); 3]); N];
+        let zeros = [V3([Lanes::splat(simd, 0.0); 3]); MAX_TERMS];
         Self { turn: zeros, moment: zeros, velocity: zeros, felt: [zeros; 2] }
     }
 }
 
-impl<'a, S: Simd, const N: usize> Linearised<'a, S, N> {
+impl<'a, S: Simd> Linearised<'a, S> {
     #[inline(always)]
-    pub(crate) fn new(simd: S, rod: &'a Coefficients, series: &'a Series, setting: &'a Setting) -> Self {
-        let zeros = [M3::scalar(Lanes::splat(simd, 0.0)); N];
-        let mut all = Self { simd, rod, series, setting, angular: zeros, linear: zeros };
-        in_world_axes(simd, series, &rod.angular[..rod.compliance_terms], rod.half.load(simd), &mut all.angular);
+    pub(crate) fn new(simd: S, rod: &'a Coefficients, series: &'a Series, setting: &'a Setting, terms: usize) -> Self {
+        let zeros = [M3::scalar(Lanes::splat(simd, 0.0)); MAX_TERMS];
+        let mut all = Self { simd, rod, series, setting, terms, angular: zeros, linear: zeros };
+        in_world_axes(
+            simd,
+            series,
+            &rod.angular[..rod.compliance_terms],
+            rod.half.load(simd),
+            &mut all.angular[..terms - 1],
+        );
         if setting.extensible {
-            in_world_axes(simd, series, &rod.linear[..rod.compliance_terms], Lanes::splat(simd, 1.0), &mut all.linear);
+            in_world_axes(
+                simd,
+                series,
+                &rod.linear[..rod.compliance_terms],
+                Lanes::splat(simd, 1.0),
+                &mut all.linear[..terms - 1],
+            );
         }
         all
     }
 
     /// Solves from θ and μ at σ = 0, and φ.
     #[inline(always)]
-    pub(crate) fn solve(&self, [turn, moment, force]: [V3<Lanes<S>>; 3], out: &mut Variation<S, N>) {
+    pub(crate) fn solve(&self, [turn, moment, force]: [V3<Lanes<S>>; 3], out: &mut Variation<S>) {
         let Self { simd, rod, series, setting, .. } = *self;
+        let last = self.terms.clamp(1, MAX_TERMS) - 1;
         let (nothing, half) = (V3([Lanes::splat(simd, 0.0); 3]), rod.half.load(simd));
         let (mut turn, mut moment) = (turn, moment);
-        for k in 0..N - 1 {
+        for k in 0..last {
             (out.turn[k], out.moment[k]) = (turn, moment);
             let (mut felt, mut velocity, mut rate) = (moment, nothing, nothing);
             // The newest terms come last, so that the processor can start on the rest while it waits for them.
@@ -88,7 +102,7 @@ impl<'a, S: Simd, const N: usize> Linearised<'a, S, N> {
             }
             (turn, moment) = (rate.scale(INTEGRAL[k]), torque * (half * INTEGRAL[k]));
         }
-        (out.turn[N - 1], out.moment[N - 1]) = (turn, moment);
+        (out.turn[last], out.moment[last]) = (turn, moment);
     }
 }
 
@@ -100,16 +114,10 @@ fn symmetric<T: Copy>(m: M3<T>) -> M3<T> {
 
 /// The series of `factor` · R diag(`diagonal`) Rᵀ.
 #[inline(always)]
-fn in_world_axes<S: Simd, const N: usize>(
-    simd: S,
-    series: &Series,
-    diagonal: &[V3<Pack>],
-    factor: Lanes<S>,
-    out: &mut [M3<Lanes<S>>; N],
-) {
+fn in_world_axes<S: Simd>(simd: S, series: &Series, diagonal: &[V3<Pack>], factor: Lanes<S>, out: &mut [M3<Lanes<S>>]) {
     let zero = M3::scalar(Lanes::splat(simd, 0.0));
-    let mut scaled = [zero; N];
-    for k in 0..N - 1 {
+    let mut scaled = [zero; MAX_TERMS];
+    for k in 0..out.len().min(MAX_TERMS) {
         for j in 0..diagonal.len().min(k + 1) {
             scaled[k] = scaled[k] + series.rotation[k - j].load(simd).times_diagonal(diagonal[j].load(simd) * factor);
         }

@@ -13,7 +13,9 @@ mod quaternion;
 mod real;
 mod vector;
 
-pub use fearless_simd::{Level, Simd, SimdBase, dispatch};
+#[doc(hidden)]
+pub use fearless_simd::dispatch as dispatch_any;
+pub use fearless_simd::{Level, Simd, SimdBase};
 pub use matrix::M3;
 pub use quaternion::Quat;
 pub use real::{LANES, Lanes, Pack, Real};
@@ -22,4 +24,29 @@ pub use vector::V3;
 /// The widest vector instructions of this processor, or only those that every processor of its kind has.
 pub fn level(portable: bool) -> Level {
     if portable { Level::baseline() } else { Level::new() }
+}
+
+/// Evaluates `$kernel` with the instructions of `$level`, which it sees as `$simd`.
+///
+/// Each set of instructions is one more copy of every kernel to compile. So on x86-64 there are three, and
+/// SSE4.2, which adds nothing that the kernels use, is not among them.
+#[macro_export]
+macro_rules! dispatch {
+    ($level:expr, $simd:pat => $kernel:expr) => {{
+        let level: $crate::Level = $level;
+        #[cfg(target_arch = "x86_64")]
+        let output = match (level.as_avx512(), level.as_avx2(), level.as_sse2()) {
+            (Some(simd), ..) => $crate::dispatch!(@ simd, $simd => $kernel),
+            (_, Some(simd), _) => $crate::dispatch!(@ simd, $simd => $kernel),
+            (.., simd) => $crate::dispatch!(@ simd.expect("every x86-64 processor has SSE2"), $simd => $kernel),
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let output = $crate::dispatch_any!(level, $simd => $kernel);
+        output
+    }};
+    (@ $token:expr, $simd:pat => $kernel:expr) => {{
+        let token = $token;
+        let $simd = token;
+        $crate::Simd::vectorize(token, #[inline(always)] || $kernel)
+    }};
 }
