@@ -5,6 +5,7 @@
 mod atomic;
 mod decode;
 pub mod escape;
+mod figure;
 mod read;
 mod stream;
 mod suggest;
@@ -12,6 +13,7 @@ mod table;
 
 pub use atomic::{AtomicFile, write_atomic};
 pub use decode::{DecodeError, decode};
+pub use figure::figure;
 pub use read::{FileError, read_bytes, read_text};
 pub use stream::{note, print};
 pub use suggest::{nearest, suggestion};

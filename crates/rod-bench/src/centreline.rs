@@ -1,0 +1,121 @@
+//! A curve through samples at any spacing.
+
+use std::ops::{Add, Mul};
+
+use rod_core::nalgebra::{Quaternion, UnitQuaternion, Vector3, Vector6};
+use rod_core::{Curve, Pose, Section, Wrench};
+
+/// Each step takes the polynomial through this many samples around it. With straight lines, a coarse sampling would
+/// add more error than most models have.
+const STENCIL: usize = 6;
+/// Samples nearer to each other, in τ, are one: a model in pieces may write each joint twice.
+const SAME_PLACE: f64 = 1e-9;
+/// How far rounding may leave the first τ from 0 and the last from 1.
+const END_SLACK: f64 = 1e-3;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Centreline {
+    tau: Vec<f64>,
+    points: Vec<Vector3<f64>>,
+    /// Empty, or one for each point with no change of sign between them.
+    quaternions: Vec<Quaternion<f64>>,
+}
+
+impl Centreline {
+    /// Without `tau`, each point's place is its share of the arc length. The error continues a sentence.
+    pub(crate) fn new(
+        tau: Option<Vec<f64>>,
+        points: &[Vector3<f64>],
+        quaternions: &[Quaternion<f64>],
+    ) -> Result<Self, String> {
+        let given = tau.is_some();
+        let tau = tau.unwrap_or_else(|| shares(points.array_windows().map(|[a, b]| (b - a).norm())));
+        if tau.len() != points.len() || ![0, points.len()].contains(&quaternions.len()) {
+            return Err(format!("has {} points, and must have as many places and quaternions", points.len()));
+        }
+        if points.iter().all(|point| *point == points[0]) {
+            return Err("must have at least two different points".into());
+        }
+        if let Some([a, b]) = tau.array_windows().find(|[a, b]| b < a) {
+            return Err(format!("must run from base to tip, but τ = {b} follows {a}"));
+        }
+        let (first, last) = (tau[0], tau[tau.len() - 1]);
+        if first.abs() > END_SLACK || (last - 1.0).abs() > END_SLACK {
+            return Err(format!("must cover the rod from τ = 0 to 1, not from {first} to {last}"));
+        }
+        let mut line = Self { tau: Vec::new(), points: Vec::new(), quaternions: Vec::new() };
+        for i in 0..tau.len() {
+            if line.tau.last().is_none_or(|last| tau[i] - last > SAME_PLACE) {
+                line.push(tau[i], points[i], quaternions.get(i))?;
+            }
+        }
+        if !given {
+            line.measure();
+        }
+        Ok(line)
+    }
+
+    pub(crate) fn is_oriented(&self) -> bool {
+        !self.quaternions.is_empty()
+    }
+
+    pub(crate) fn point(&self, tau: f64) -> Vector3<f64> {
+        self.blend(&self.points, tau)
+    }
+
+    fn push(&mut self, tau: f64, point: Vector3<f64>, quaternion: Option<&Quaternion<f64>>) -> Result<(), String> {
+        if let Some(&q) = quaternion {
+            if (q.norm() - 1.0).abs() > 0.02 {
+                return Err(format!("has a quaternion of length {:.3?}, not 1, at τ = {tau}", q.norm()));
+            }
+            let flipped = self.quaternions.last().is_some_and(|last| last.dot(&q) < 0.0);
+            self.quaternions.push(if flipped { -q } else { q });
+        }
+        self.tau.push(tau);
+        self.points.push(point);
+        Ok(())
+    }
+
+    /// Replaces places that came from chords by places from arcs, or by even ones if those are all but the same.
+    fn measure(&mut self) {
+        let arc = |&[from, to]: &[f64; 2]| {
+            let [a, b, c] = [from, from.midpoint(to), to].map(|tau| self.point(tau));
+            // Huygens' rule.
+            (4.0 * ((b - a).norm() + (c - b).norm()) - (c - a).norm()) / 3.0
+        };
+        let measured = shares(self.tau.array_windows().map(arc));
+        let even = shares(measured[1..].iter().map(|_| 1.0));
+        let is_even = measured.iter().zip(&even).all(|(a, b)| (a - b).abs() < 0.01 * even[1]);
+        self.tau = if is_even { even } else { measured };
+    }
+
+    /// Lagrange's polynomial through the nearest samples.
+    fn blend<T: Copy + Add<Output = T> + Mul<f64, Output = T>>(&self, values: &[T], tau: f64) -> T {
+        let count = STENCIL.min(values.len());
+        let first = self.tau.partition_point(|&t| t <= tau).saturating_sub(count / 2).min(values.len() - count);
+        let (nodes, values) = (&self.tau[first..first + count], &values[first..]);
+        let weight = |i: usize| (0..count).filter(|&j| j != i).map(|j| (tau - nodes[j]) / (nodes[i] - nodes[j])).product();
+        (1..count).fold(values[0] * weight(0), |sum, i| sum + values[i] * weight(i))
+    }
+}
+
+impl Curve for Centreline {
+    fn section(&self, tau: f64) -> Section {
+        let blended = self.is_oriented().then(|| self.blend(&self.quaternions, tau));
+        let rotation = blended.and_then(|q| UnitQuaternion::try_new(q, 0.0)).unwrap_or_default();
+        Section::new(Pose::from_parts(self.point(tau).into(), rotation), Vector6::zeros(), Wrench::default())
+    }
+
+    fn knots(&self) -> Vec<f64> {
+        let inner = self.tau.iter().copied().filter(|&tau| 0.0 < tau && tau < 1.0);
+        [0.0].into_iter().chain(inner).chain([1.0]).collect()
+    }
+}
+
+/// The share of their total that the steps have covered, from 0 to 1.
+fn shares(steps: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut sums = vec![0.0];
+    steps.for_each(|step| sums.push(sums[sums.len() - 1] + step));
+    let total = sums[sums.len() - 1].max(f64::MIN_POSITIVE);
+    sums.iter().map(|sum| sum / total).collect()
+}

@@ -1,0 +1,89 @@
+use std::path::Path;
+
+use rod_files::{Document, Error, Problem};
+
+const BUILT_IN: [(&str, &str); 4] = [
+    ("bending", include_str!("../data/scenarios/bending.json")),
+    ("two-bending", include_str!("../data/scenarios/two-bending.json")),
+    ("torsion", include_str!("../data/scenarios/torsion.json")),
+    ("bending-torsion", include_str!("../data/scenarios/bending-torsion.json")),
+];
+
+/// A problem with a name, on which models are compared.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scenario {
+    name: String,
+    problem: Problem,
+    source: Option<&'static str>,
+}
+
+impl Scenario {
+    /// The most poses in a scenario. A study keeps every model's shape at each.
+    pub const MAX_POSES: usize = 10_000;
+
+    /// The paper's four: `bending`, `two-bending`, `torsion` and `bending-torsion`.
+    pub fn built_in() -> Vec<Self> {
+        let parse = |(name, text): (&str, &'static str)| {
+            let problem = Problem::from_document(&Document::parse(name, text)?, &[])?;
+            Ok(Self { source: Some(text), ..Self::new(name, problem)? })
+        };
+        BUILT_IN.into_iter().map(parse).collect::<Result<_, Error>>().expect("the built-in scenarios are valid")
+    }
+
+    /// A scenario of one's own.
+    ///
+    /// # Errors
+    /// If it has more than [`Scenario::MAX_POSES`].
+    pub fn new(name: &str, problem: Problem) -> Result<Self, Error> {
+        let count = problem.clamps().len();
+        if count > Self::MAX_POSES {
+            let cause = format!("has {count} poses, and a scenario can have at most {}", Self::MAX_POSES);
+            return Err(Error::new(problem.name(), "", cause));
+        }
+        Ok(Self { name: name.into(), problem, source: None })
+    }
+
+    /// The built-in scenario of this name, or else the problem file at this path, named after the file.
+    ///
+    /// # Errors
+    /// If it is neither.
+    pub fn find(name_or_path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = name_or_path.as_ref();
+        if let Some(scenario) = Self::built_in().into_iter().find(|scenario| path.as_os_str() == &*scenario.name) {
+            return Ok(scenario);
+        }
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        if path.extension().is_none() && !path.exists() {
+            let hint = rod_text::suggestion(&name, BUILT_IN.map(|(name, _)| name));
+            return Err(Error::new(path.display(), "", format_args!("is no file and no built-in scenario; {hint}")));
+        }
+        Self::new(&name, Problem::read(path)?)
+    }
+
+    /// Its name in tables.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its rod and poses.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The problem file of a built-in scenario, which is JSON.
+    pub fn source(&self) -> Option<&'static str> {
+        self.source
+    }
+
+    pub(crate) fn length(&self) -> f64 {
+        self.problem.setup().rod.length()
+    }
+
+    /// Whether this is one of the paper's, built in or read from a copy.
+    pub(crate) fn is_the_papers(&self) -> bool {
+        let (own, same) = (&self.problem, |other: &Self| other.name == self.name);
+        Self::built_in().into_iter().find(same).is_some_and(|Self { problem, .. }| {
+            problem.setup() == own.setup() && own.is_path() && problem.clamps().eq(own.clamps())
+        })
+    }
+}

@@ -1,0 +1,25 @@
+//! Times of single solves, taken while nothing else of the study runs.
+
+use std::time::{Duration, Instant};
+
+use rod_files::{Problem, Runner};
+
+/// Passes over the poses: at least the first number, and up to the second while they take less than [`BUDGET`].
+const PASSES: [usize; 2] = [3, 15];
+const BUDGET: Duration = Duration::from_millis(5);
+
+/// The median time of each pose from `first` on, solved in order by a copy of `runner`.
+pub(crate) fn median_seconds(problem: &Problem, runner: &Runner, first: usize) -> Vec<f64> {
+    let (start, mut passes) = (Instant::now(), Vec::<Vec<f64>>::new());
+    while passes.len() < PASSES[0] || (passes.len() < PASSES[1] && start.elapsed() < BUDGET) {
+        let mut runner = runner.clone();
+        passes.push(problem.clamps().skip(first).map(|clamps| runner.solve(&clamps).seconds).collect());
+    }
+    (0..passes[0].len()).filter_map(|pose| median(passes.iter().map(|pass| pass[pose]))).collect()
+}
+
+pub(crate) fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by(f64::total_cmp);
+    Some(values.get(values.len() / 2)?.midpoint(values[(values.len() - 1) / 2]))
+}

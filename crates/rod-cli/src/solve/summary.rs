@@ -1,0 +1,121 @@
+//! What a person is told: a short table, and the first few warnings of each kind.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use rod_files::{Record, Solved};
+use rod_text::Align::{Left, Right};
+use rod_text::{Table, figure};
+
+const MOST_ROWS: usize = 50;
+const MOST_WARNINGS: usize = 5;
+
+pub(super) struct Summary {
+    model: String,
+    table: Table,
+    poses: usize,
+    solved: usize,
+    seconds: f64,
+    /// How many poses had each kind of warning.
+    warned: BTreeMap<&'static str, usize>,
+}
+
+impl Summary {
+    pub(super) fn new(model: String) -> Self {
+        let table = Table::new([
+            ("pose", Right),
+            ("status", Left),
+            ("stable", Left),
+            ("energy (J)", Right),
+            ("tip force (N)", Right),
+            ("tip moment (N·m)", Right),
+            ("peak bending", Right),
+            ("iterations", Right),
+            ("time (µs)", Right),
+            ("notes", Left),
+        ]);
+        Self { model, table, poses: 0, solved: 0, seconds: 0.0, warned: BTreeMap::new() }
+    }
+
+    /// Counts the next record, and returns the warnings to print for it.
+    pub(super) fn add(&mut self, record: &Record) -> Vec<String> {
+        let pose = self.poses;
+        self.poses += 1;
+        self.solved += usize::from(record.outcome.is_ok());
+        self.seconds += record.seconds;
+        if pose < MOST_ROWS {
+            let own = record.outcome.iter().flat_map(|solved| cells(solved, figure(1e6 * record.seconds, 3)));
+            self.table.push([pose.to_string(), record.status().into()].into_iter().chain(own));
+            for (rank, solved) in (1..).zip(record.stable_shapes.iter().flatten().flatten()) {
+                self.table.push([String::new(), format!("shape {rank}")].into_iter().chain(cells(solved, String::new())));
+            }
+        }
+        let fresh = warnings(record).into_iter().filter(|&(kind, _)| {
+            let count = self.warned.entry(kind).or_default();
+            *count += 1;
+            *count <= MOST_WARNINGS
+        });
+        fresh.map(|(_, message)| format!("warning: pose {pose}: {message}")).collect()
+    }
+
+    /// A line for each kind of warning that was held back.
+    pub(super) fn untold(&self) -> impl Iterator<Item = String> {
+        let many = self.warned.iter().filter(|&(_, &count)| count > MOST_WARNINGS);
+        many.map(|(kind, count)| format!("warning: {kind}: {count} poses in all"))
+    }
+
+    pub(super) fn all_solved(&self) -> bool {
+        self.solved == self.poses
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.table.text())?;
+        if self.poses > MOST_ROWS {
+            writeln!(f, "… and {} more; --json, --csv and --out give them all", self.poses - MOST_ROWS)?;
+        }
+        let mean = figure(1e6 * self.seconds / self.poses as f64, 3);
+        writeln!(f, "\n{} solved {} of {} poses, at {mean} µs a pose", self.model, self.solved, self.poses)
+    }
+}
+
+fn cells(solved: &Solved, time: String) -> [String; 8] {
+    let (solution, inspection) = (&solved.solution, solved.inspection());
+    let flags = [(solution.snapped, "snapped"), (!solution.axial_force_determined, "axial force undetermined")];
+    let flags = flags.into_iter().filter_map(|(holds, note)| holds.then_some(note));
+    let notes: Vec<_> = flags.chain(inspection.warnings.iter().map(|warning| warning.kind())).collect();
+    let bending = match inspection.peak_bending_strain {
+        Some(strain) => format!("{:.3} %", 100.0 * strain.value),
+        None => format!("{} /m", figure(inspection.peak_curvature.value, 4)),
+    };
+    [
+        if solution.stable { "yes" } else { "no" }.into(),
+        figure(solution.elastic_energy, 4),
+        figure(solution.tip_wrench.force.norm(), 4),
+        figure(solution.tip_wrench.moment.norm(), 4),
+        bending,
+        solution.iterations.to_string(),
+        time,
+        notes.join(", "),
+    ]
+}
+
+/// Each warning's kind and message.
+fn warnings(record: &Record) -> Vec<(&'static str, String)> {
+    let solved = match &record.outcome {
+        Ok(solved) => solved,
+        Err(error) => return vec![(record.status(), format!("{}: {error}", record.status()))],
+    };
+    let mut found: Vec<_> = solved.inspection().warnings.iter().map(|w| (w.kind(), w.to_string())).collect();
+    if !solved.solution.stable {
+        found.push(("unstable", "the shape is unstable, so a real rod would not stay in it".into()));
+    }
+    if let Some(Err(error)) = &solved.sensitivity {
+        found.push(("no sensitivities", error.to_string()));
+    }
+    if let Some(Err(error)) = &record.stable_shapes {
+        found.push(("no list of stable shapes", format!("no list of stable shapes: {error}")));
+    }
+    found
+}
