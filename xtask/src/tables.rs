@@ -1,8 +1,21 @@
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-#[derive(clap::Args)]
-pub(crate) struct Args {}
+use rod_bench::{Scenario, Study};
 
-pub(crate) fn run(_args: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("this command is not built yet")
+/// Run the paper's simulation study, and write its tables as JSON and Markdown.
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The folder to write to
+    #[arg(long, value_name = "DIR", default_value = "target/tables")]
+    out: PathBuf,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let study = Study::run(&Scenario::built_in(), &Study::standard_models(), &[])?;
+    study.write(&args.out)?;
+    study.warnings().iter().for_each(|warning| rod_text::note(format_args!("warning: {warning}")));
+    rod_text::print(study.text())?;
+    rod_text::note(format_args!("wrote the tables to {}", args.out.display()));
+    Ok(ExitCode::from(u8::from(!study.is_complete())))
 }

@@ -230,7 +230,8 @@ mod tests {
     #[test]
     fn a_half_circle_is_exact() {
         let rod = Rod::new(2.0, CrossSection::from_stiffness([1.0, 3.0, 3.0], None).unwrap()).unwrap();
-        let mut solver = PiecewiseConstantStrain { pieces: 4 }.solver(&rod, &Loads::none(), &Options::default()).unwrap();
+        let mut solver =
+            PiecewiseConstantStrain { pieces: 4 }.solver(&rod, &Loads::none(), &Options::default()).unwrap();
         solver.solve(&Clamps::tip_at([1.0, 0.0, -2.0 / PI], [0.0, PI / 2.0, 0.0]).unwrap()).unwrap();
         let solution = solver.follow(&Clamps::tip_at([0.0, 0.0, -4.0 / PI], [0.0, PI, 0.0]).unwrap()).unwrap();
         assert!(solution.stable && (solution.elastic_energy - 0.75 * PI * PI).abs() < 1e-5);

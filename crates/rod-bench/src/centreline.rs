@@ -94,7 +94,8 @@ impl Centreline {
         let count = STENCIL.min(values.len());
         let first = self.tau.partition_point(|&t| t <= tau).saturating_sub(count / 2).min(values.len() - count);
         let (nodes, values) = (&self.tau[first..first + count], &values[first..]);
-        let weight = |i: usize| (0..count).filter(|&j| j != i).map(|j| (tau - nodes[j]) / (nodes[i] - nodes[j])).product();
+        let weight =
+            |i: usize| (0..count).filter(|&j| j != i).map(|j| (tau - nodes[j]) / (nodes[i] - nodes[j])).product();
         (1..count).fold(values[0] * weight(0), |sum, i| sum + values[i] * weight(i))
     }
 }

@@ -77,10 +77,15 @@ impl Entry {
     }
 
     /// Sorts centrelines by model and scenario. A model whose name is `taken` is marked as coming from a file.
-    pub(crate) fn assign<'a>(entries: &'a [Self], scenarios: &[Scenario], taken: &[String]) -> Result<Vec<Entrant<'a>>, Error> {
+    pub(crate) fn assign<'a>(
+        entries: &'a [Self],
+        scenarios: &[Scenario],
+        taken: &[String],
+    ) -> Result<Vec<Entrant<'a>>, Error> {
         let mut entrants: Vec<Entrant<'_>> = Vec::new();
         for entry in entries {
-            let homes = entry.lines.iter().map(|line| entry.scenario_of(line, scenarios)).collect::<Result<Vec<_>, _>>()?;
+            let homes =
+                entry.lines.iter().map(|line| entry.scenario_of(line, scenarios)).collect::<Result<Vec<_>, _>>()?;
             let count = |scenario: usize| scenarios[scenario].problem().clamps().len();
             // MATLAB counts from 1, which shows when the last pose is there.
             let from_one = entry.lines.iter().all(|line| line.pose > 0)
@@ -88,10 +93,11 @@ impl Entry {
             for (line, scenario) in entry.lines.iter().zip(homes) {
                 let name = line.model.as_ref().unwrap_or(&entry.model);
                 let model = if taken.contains(name) { format!("{name} (file)") } else { name.clone() };
-                let index = entrants.iter().position(|e| e.scenario == scenario && e.model == model).unwrap_or_else(|| {
-                    entrants.push(Entrant { scenario, model, poses: vec![None; count(scenario)] });
-                    entrants.len() - 1
-                });
+                let index =
+                    entrants.iter().position(|e| e.scenario == scenario && e.model == model).unwrap_or_else(|| {
+                        entrants.push(Entrant { scenario, model, poses: vec![None; count(scenario)] });
+                        entrants.len() - 1
+                    });
                 let outcome = entrants[index].admit(line, line.pose - usize::from(from_one), &scenarios[scenario]);
                 outcome.map_err(|cause| Error::new(&entry.file, &line.place, cause))?;
             }
@@ -142,7 +148,11 @@ impl<'a> Entrant<'a> {
             Some((line, Some(centreline))) => {
                 let shape = Shape::new(scenario.length(), centreline.clone());
                 let answer = if centreline.is_oriented() { Answer::Frames(shape) } else { Answer::Points(shape) };
-                PoseResult { seconds: line.seconds, iterations: line.iterations, ..PoseResult::of_answer(answer, reference) }
+                PoseResult {
+                    seconds: line.seconds,
+                    iterations: line.iterations,
+                    ..PoseResult::of_answer(answer, reference)
+                }
             }
         });
         Row { paper: None, ..Row::new(scenario, self.model.clone(), None, poses.collect()) }

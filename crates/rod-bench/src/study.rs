@@ -85,10 +85,12 @@ impl Study {
     /// # Errors
     /// If a file cannot be written.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        [("simulation.json", self.json()), ("simulation.md", self.markdown())].into_iter().try_for_each(|(name, text)| {
-            let outcome = rod_text::write_atomic(&folder.as_ref().join(name), text);
-            outcome.map_err(|error| Error::new(error.path().display(), "", error.cause()))
-        })
+        [("simulation.json", self.json()), ("simulation.md", self.markdown())].into_iter().try_for_each(
+            |(name, text)| {
+                let outcome = rod_text::write_atomic(&folder.as_ref().join(name), text);
+                outcome.map_err(|error| Error::new(error.path().display(), "", error.cause()))
+            },
+        )
     }
 }
 

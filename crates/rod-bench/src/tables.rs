@@ -48,7 +48,8 @@ impl Study {
 
     /// The text of `simulation.md`.
     pub fn markdown(&self) -> String {
-        let tables = self.listings().into_iter().map(|l| format!("\n## {}\n\n{}\n\n{}", l.title, l.caption, l.table.markdown()));
+        let tables =
+            self.listings().into_iter().map(|l| format!("\n## {}\n\n{}\n\n{}", l.title, l.caption, l.table.markdown()));
         let warnings = self.warnings().iter().map(|text| format!("\nWarning: {}\n", escape::markdown(text)));
         ["# Simulation study\n".into()].into_iter().chain(warnings).chain(tables).collect()
     }
@@ -60,9 +61,11 @@ impl Study {
     }
 
     fn against_the_paper(&self) -> Option<Listing> {
-        let numbers = ["max error (%)", "paper", "mean error (%)", "paper", "time (µs)", "paper (s)", "iterations", "paper"];
+        let numbers =
+            ["max error (%)", "paper", "mean error (%)", "paper", "time (µs)", "paper (s)", "iterations", "paper"];
         let mut table = by_scenario_and_model(&numbers);
-        let published = |row: &Row| self.rows().iter().any(|other| other.scenario == row.scenario && other.paper.is_some());
+        let published =
+            |row: &Row| self.rows().iter().any(|other| other.scenario == row.scenario && other.paper.is_some());
         let standard: Vec<_> = Self::standard_models().iter().map(|model| model.name()).collect();
         let shown = |row: &Row| PAPERS_MODELS.contains(&&*row.model) || !standard.contains(&row.model);
         for row in self.rows().iter().filter(|row| published(row) && shown(row)) {
@@ -141,7 +144,8 @@ impl Study {
             let cost = [microseconds(row.mean_seconds), fixed(row.mean_iterations, 1)];
             table.push(names(row).into_iter().chain([scored(row)]).chain(errors.map(small)).chain(cost));
         }
-        let caption = "Errors against the exact model at a tight tolerance. θ is the angle between the sections at equal τ.";
+        let caption =
+            "Errors against the exact model at a tight tolerance. θ is the angle between the sections at equal τ.";
         Listing { title: "Every scenario and model", caption, table }
     }
 

@@ -1,8 +1,104 @@
+mod layout;
+mod output;
+mod progress;
+mod summary;
+
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 
+use rayon::prelude::*;
+use rod_core::Options;
+use rod_files::{Problem, Samples, Settings};
+
+use self::layout::{Format, Layout};
+use self::output::Output;
+use self::progress::Progress;
+use self::summary::Summary;
+
+/// Poses are solved and written in batches that take about this long, and hold at most this many samples.
+const BATCH_TIME: Duration = Duration::from_millis(100);
+const BATCH_SAMPLES: usize = 50_000;
+const BATCH_POSES: usize = 1024;
+
+/// Compute the shape of a rod at each pose of a problem file.
+///
+/// Exit status: 0 if every pose was solved; 1 if some were not, and the rest are still written; 2 for bad input.
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    /// A JSON or TOML problem file; `rod starter problem` prints one to begin with
+    problem: PathBuf,
+    /// exact, interp, interp:N (N cubic pieces), gvs:N (N coefficients a strain) or gvs:N,N,N (a count for each)
+    #[arg(long, value_name = "M", default_value = "exact")]
+    model: String,
+    /// The basis of a gvs model: legendre (the default), monomial or chebyshev
+    #[arg(long, value_name = "B")]
+    basis: Option<String>,
+    /// Even samples of each shape, both ends included, from 2 to 100000
+    #[arg(long, value_name = "N", default_value_t = Samples::default().count(), allow_negative_numbers = true)]
+    samples: usize,
+    /// The residual to reach, in rod lengths and radians, from 1e-12 to 1e-3
+    #[arg(long, value_name = "T", default_value = "1e-7", allow_hyphen_values = true)]
+    tolerance: f64,
+    /// Add each shape's Jacobian by the tip's motion, and the stiffness at the tip, to the JSON
+    #[arg(long, conflicts_with = "csv")]
+    sensitivity: bool,
+    /// Also list the distinct stable shapes that a fresh search finds at each pose, least energy first
+    #[arg(long)]
+    stable_shapes: bool,
+    /// Print the solutions as JSON
+    #[arg(long, conflicts_with = "csv")]
+    json: bool,
+    /// Print the shapes as CSV, one line a sample
+    #[arg(long)]
+    csv: bool,
+    /// Also write solutions.json and shapes.csv to this folder, or just the one file if it ends in .json or .csv
+    #[arg(long, value_name = "PATH")]
+    out: Option<PathBuf>,
+}
 
-pub(crate) fn run(_args: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("this command is not built yet")
+pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let model = rod_files::model(&args.model, args.basis.as_deref())?;
+    let samples = Samples::new(args.samples)?;
+    let mut settings = Settings::default();
+    settings.options = Options::default().with_tolerance(args.tolerance)?;
+    (settings.sensitivity, settings.stable_shapes) = (args.sensitivity, args.stable_shapes);
+
+    let problem = Problem::read(&args.problem)?;
+    for warning in problem.warnings() {
+        rod_text::note(format_args!("warning: {}: {warning}", problem.name()));
+    }
+    let mut runner = problem.runner(&*model, &settings)?;
+    let printed = args.json.then_some(Format::Json).or(args.csv.then_some(Format::Csv));
+    let layout = Layout { model: model.name(), samples, stable_shapes: args.stable_shapes };
+    let mut output = Output::open(layout, printed, args.out.as_deref(), &args.problem)?;
+
+    let mut poses = problem.clamps();
+    let (mut progress, mut summary) = (Progress::new(poses.len()), Summary::new(model.name()));
+    let (mut size, most) = (1, (BATCH_SAMPLES / samples.count()).clamp(1, BATCH_POSES));
+    while poses.len() > 0 && output.is_wanted() {
+        let start = Instant::now();
+        let batch: Vec<_> = poses.by_ref().take(size).collect();
+        let records: Vec<_> = if problem.is_path() {
+            batch.iter().map(|clamps| runner.solve(clamps)).collect()
+        } else {
+            batch.par_iter().map_init(|| runner.clone(), |runner, clamps| runner.solve(clamps)).collect()
+        };
+        records.par_iter().flat_map(|record| &record.outcome).for_each(|solved| _ = solved.inspection());
+        output.write(&records)?;
+        records.iter().flat_map(|record| summary.add(record)).for_each(|line| progress.note(&line));
+        progress.advance(records.len());
+        size =
+            if start.elapsed() < BATCH_TIME { 2 * size } else { size / 2 }.max(rayon::current_num_threads()).min(most);
+    }
+    drop(progress);
+    output.finish()?;
+    summary.untold().for_each(rod_text::note);
+    if printed.is_none() {
+        rod_text::print(&summary)?;
+        if args.sensitivity && args.out.is_none() {
+            rod_text::note("warning: sensitivities are written with --json or --out");
+        }
+    }
+    Ok(ExitCode::from(u8::from(!summary.all_solved())))
 }

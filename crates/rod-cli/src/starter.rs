@@ -1,8 +1,38 @@
 use std::process::ExitCode;
 
-#[derive(clap::Args)]
-pub(crate) struct Args {}
+use anyhow::Context;
+use rod_bench::Scenario;
 
-pub(crate) fn run(_args: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("this command is not built yet")
+/// Print a file to begin with, as in `rod starter problem > wire.toml`.
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    #[command(subcommand)]
+    kind: Option<Kind>,
+}
+
+#[derive(clap::Subcommand)]
+enum Kind {
+    /// A commented problem for `rod solve` and `rod bench`, in TOML (the default)
+    Problem,
+    /// A commented experiment for `rod evaluate` and `rod calibrate`, in TOML
+    Experiment,
+    /// One of the benchmark's scenarios, in JSON
+    Scenario {
+        /// bending, two-bending, torsion or bending-torsion
+        name: String,
+    },
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+    rod_text::print(match args.kind.unwrap_or(Kind::Problem) {
+        Kind::Problem => include_str!("starter/problem.toml"),
+        Kind::Experiment => anyhow::bail!("this command is not built yet"),
+        Kind::Scenario { name } => {
+            let scenarios = Scenario::built_in();
+            let hint = rod_text::suggestion(&name, scenarios.iter().map(Scenario::name));
+            let source = scenarios.iter().find(|scenario| scenario.name() == name).and_then(Scenario::source);
+            source.with_context(|| format!("there is no scenario `{name}`; {hint}"))?
+        }
+    })?;
+    Ok(ExitCode::SUCCESS)
 }

@@ -75,7 +75,8 @@ impl<'a> Header<'a> {
                 };
             }
         }
-        Err(if text.trim().is_empty() { "is empty" } else { "has no header with the columns `pose`, `x`, `y` and `z`" }.into())
+        Err(if text.trim().is_empty() { "is empty" } else { "has no header with the columns `pose`, `x`, `y` and `z`" }
+            .into())
     }
 }
 
@@ -95,7 +96,8 @@ impl Cells<'_> {
         line.iterations = line.iterations.or(self.count("iterations")?);
         let Some(point) = self.together(["x", "y", "z"])? else { return Ok(()) };
         line.points.push(Vector3::from(point));
-        line.quaternions.extend(self.together(["qw", "qx", "qy", "qz"])?.map(|[w, x, y, z]| Quaternion::new(w, x, y, z)));
+        line.quaternions
+            .extend(self.together(["qw", "qx", "qy", "qz"])?.map(|[w, x, y, z]| Quaternion::new(w, x, y, z)));
         for (name, places) in [("tau", &mut line.tau), ("s", &mut line.arc_length)] {
             if let Some(place) = self.number(name)? {
                 places.get_or_insert_default().push(place);

@@ -11,7 +11,20 @@ pub(super) enum Format {
 }
 
 const SAMPLE_COLUMNS: [&str; 14] = [
-    "tau", "x", "y", "z", "qw", "qx", "qy", "qz", "twist", "curvature_y", "curvature_z", "stretch", "shear_y", "shear_z",
+    "tau",
+    "x",
+    "y",
+    "z",
+    "qw",
+    "qx",
+    "qy",
+    "qz",
+    "twist",
+    "curvature_y",
+    "curvature_z",
+    "stretch",
+    "shear_y",
+    "shear_z",
 ];
 
 pub(super) struct Layout {

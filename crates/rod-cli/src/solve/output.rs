@@ -20,7 +20,12 @@ pub(super) struct Output {
 }
 
 impl Output {
-    pub(super) fn open(layout: Layout, printed: Option<Format>, out: Option<&Path>, input: &Path) -> anyhow::Result<Self> {
+    pub(super) fn open(
+        layout: Layout,
+        printed: Option<Format>,
+        out: Option<&Path>,
+        input: &Path,
+    ) -> anyhow::Result<Self> {
         let mut files = Vec::new();
         for (format, path) in out.into_iter().flat_map(destinations) {
             let same = path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path));

@@ -47,7 +47,8 @@ impl Summary {
             let own = record.outcome.iter().flat_map(|solved| cells(solved, figure(1e6 * record.seconds, 3)));
             self.table.push([pose.to_string(), record.status().into()].into_iter().chain(own));
             for (rank, solved) in (1..).zip(record.stable_shapes.iter().flatten().flatten()) {
-                self.table.push([String::new(), format!("shape {rank}")].into_iter().chain(cells(solved, String::new())));
+                self.table
+                    .push([String::new(), format!("shape {rank}")].into_iter().chain(cells(solved, String::new())));
             }
         }
         let fresh = warnings(record).into_iter().filter(|&(kind, _)| {
