@@ -71,10 +71,18 @@ impl<T: Real> Turning<T> {
         Self::combine(self.value, self.x, u)
     }
 
+    /// Aᵀ, as a function of the same x.
+    #[inline(always)]
+    pub fn transposed(&self) -> Self {
+        let mut map = *self;
+        (map.value[1], map.first[1], map.second[1]) = (-self.value[1], -self.first[1], -self.second[1]);
+        map
+    }
+
     /// Aᵀ m.
     #[inline(always)]
     pub fn apply_transposed(&self, m: V3<T>) -> V3<T> {
-        Self::combine(Self::transposed(self.value), self.x, m)
+        self.transposed().apply(m)
     }
 
     /// The matrix A.
@@ -87,7 +95,12 @@ impl<T: Real> Turning<T> {
     /// The derivative of A u by x.
     #[inline(always)]
     pub fn jacobian(&self, u: V3<T>) -> M3<T> {
-        Self::jacobian_of(self.value, self.first, self.x, u)
+        let (x, V3([_, beta, gamma])) = (self.x, self.value);
+        let mut sum = Self::assemble(Self::combine(self.first, x, u), x, u * -beta, gamma * x.dot(u));
+        for j in 0..3 {
+            sum[j] = (x * gamma).mul_add(u[j], sum[j]);
+        }
+        sum
     }
 
     /// The derivative of m · A u by x.
@@ -116,8 +129,7 @@ impl<T: Real> Turning<T> {
                 xx[i][j] = xx[j][i];
             }
         }
-        let ux = Self::jacobian_of(Self::transposed(self.value), Self::transposed(self.first), self.x, m);
-        Derivatives { xx, xu: ux.transpose() }
+        Derivatives { xx, xu: self.transposed().jacobian(m).transpose() }
     }
 
     /// What (α, β, γ) multiply in m · A u, and the gradients of the last two.
@@ -128,22 +140,8 @@ impl<T: Real> Turning<T> {
     }
 
     #[inline(always)]
-    fn transposed(V3([alpha, beta, gamma]): V3<T>) -> V3<T> {
-        V3([alpha, -beta, gamma])
-    }
-
-    #[inline(always)]
     fn combine(V3([alpha, beta, gamma]): V3<T>, x: V3<T>, u: V3<T>) -> V3<T> {
         x.mul_add(gamma * x.dot(u), x.cross(u).mul_add(beta, u * alpha))
-    }
-
-    #[inline(always)]
-    fn jacobian_of(V3([_, beta, gamma]): V3<T>, first: V3<T>, x: V3<T>, u: V3<T>) -> M3<T> {
-        let mut sum = Self::assemble(Self::combine(first, x, u), x, u * -beta, gamma * x.dot(u));
-        for j in 0..3 {
-            sum[j] = (x * gamma).mul_add(u[j], sum[j]);
-        }
-        sum
     }
 
     /// a bᵀ + ĉ + d I.

@@ -1,0 +1,68 @@
+use std::sync::Arc;
+
+use rod_core::{Deformation, InputError, Loads, Model, Options, Rod, Solver};
+use rod_solve::ScaledRod;
+
+use crate::chain::Chain;
+use crate::group::{Group, Motions, Rotations};
+
+/// The third-order interpolation: one cubic, or several with continuous strain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Interp {
+    pieces: usize,
+}
+
+impl Interp {
+    /// The most pieces.
+    pub const MAX_PIECES: usize = 256;
+
+    /// The single cubic, named `interp`.
+    pub fn new() -> Self {
+        Self { pieces: 1 }
+    }
+
+    /// Cubic pieces of equal length, named `interp:N`. One piece is the single cubic.
+    ///
+    /// # Errors
+    /// Unless there are between 1 and [`Interp::MAX_PIECES`].
+    pub fn with_pieces(pieces: usize) -> Result<Self, InputError> {
+        if !(1..=Self::MAX_PIECES).contains(&pieces) {
+            return Err(InputError::new("pieces", format!("must be between 1 and {}, not {pieces}", Self::MAX_PIECES)));
+        }
+        Ok(Self { pieces })
+    }
+
+    /// The number of cubic pieces.
+    pub fn pieces(&self) -> usize {
+        self.pieces
+    }
+
+    fn solver_on<G: Group>(&self, rod: Arc<ScaledRod>, options: &Options) -> Box<dyn Solver> {
+        rod_solve::solver(rod.clone(), Chain::<G>::new(rod, self.pieces, options), options)
+    }
+}
+
+impl Default for Interp {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Model for Interp {
+    fn name(&self) -> String {
+        if self.pieces == 1 { "interp".to_owned() } else { format!("interp:{}", self.pieces) }
+    }
+
+    fn solver(&self, rod: &Rod, loads: &Loads, options: &Options) -> Result<Box<dyn Solver>, InputError> {
+        let scaled = Arc::new(ScaledRod::new(rod, loads)?);
+        Ok(match rod.deformation() {
+            Deformation::Cosserat => self.solver_on::<Motions>(scaled, options),
+            _ => self.solver_on::<Rotations>(scaled, options),
+        })
+    }
+
+    fn degrees_of_freedom(&self, rod: &Rod) -> Option<usize> {
+        let size = if rod.deformation() == Deformation::Cosserat { Motions::SIZE } else { Rotations::SIZE };
+        Some(2 * size * self.pieces)
+    }
+}
