@@ -75,18 +75,26 @@ impl Field {
         exp(a1 + a3.scale(1.0 / 12.0) + (a2 + c2).cross(c1 - a3 - a1.scale(20.0)).scale(1.0 / 240.0))
     }
 
-    /// The rod at increasing `nodes`, given its orientation at `from`; and its orientation at the last of them.
+    /// The rotation into each of increasing `nodes` from the one before, and into the first from `from`.
     #[inline(always)]
-    pub(crate) fn frames<S: Simd>(&self, from: f64, start: Quat, nodes: Lanes<S>) -> (Frames<Lanes<S>>, Quat) {
-        // Each lane steps from its neighbour's node to its own. Three doublings multiply the steps up.
-        let mut turn = self.turn(nodes.shift_elements_right::<1>(from), nodes);
-        turn = earlier::<1, S>(turn) * turn;
-        turn = earlier::<2, S>(turn) * turn;
-        turn = earlier::<4, S>(turn) * turn;
-        let orientation = start.splat(nodes.simd) * turn;
-        let rotation = orientation.matrix();
-        (Frames { rotation, slope: rotation * self.stretch(nodes) }, orientation.pack().lane(rod_lanes::LANES - 1))
+    pub(crate) fn turns<S: Simd>(&self, from: f64, nodes: Lanes<S>) -> Quat<Lanes<S>> {
+        self.turn(nodes.shift_elements_right::<1>(from), nodes)
     }
+
+    /// The rod at `nodes`, given its orientations there.
+    #[inline(always)]
+    pub(crate) fn frames<T: Real>(&self, orientations: Quat<T>, nodes: T) -> Frames<T> {
+        let rotation = orientations.matrix();
+        Frames { rotation, slope: rotation * self.stretch(nodes) }
+    }
+}
+
+/// In each lane, the product of the rotations up to that lane's.
+#[inline(always)]
+pub(crate) fn compose<S: Simd>(mut turns: Quat<Lanes<S>>) -> Quat<Lanes<S>> {
+    turns = earlier::<1, S>(turns) * turns;
+    turns = earlier::<2, S>(turns) * turns;
+    earlier::<4, S>(turns) * turns
 }
 
 /// The rotations `BY` lanes earlier, with no rotation before the first.

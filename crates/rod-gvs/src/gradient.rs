@@ -4,10 +4,10 @@
 //! the strain along eₖ is Kq − ∫ φⱼ eₖ · RᵀM for an angular strain, and Kq − ∫ φⱼ eₖ · Rᵀn for a linear one.
 
 use rod_core::Failure;
-use rod_lanes::{LANES, Pack, Quat, Simd, V3};
+use rod_lanes::{LANES, Pack, Quat, Simd, SimdBase, V3};
 use rod_solve::{Ends, Evaluation, GAUSS};
 
-use crate::field::Frames;
+use crate::field::{Frames, compose};
 use crate::grip::Grip;
 use crate::quadrature::running;
 use crate::ritz::{Ritz, products};
@@ -26,10 +26,11 @@ impl Ritz {
         let (tip_force, multiplier) = (V3::from_slice(&self.state[size..]), V3::from_slice(&self.state[size + 3..]));
         self.shape.field.set(&self.state);
         self.shape.tip_force = tip_force;
-        let work = self.forward(simd, ends.base);
+        self.orient(simd, ends.base);
+        let work = self.place(simd);
         let tip = self.shape.joints[self.nodes.len()];
         self.grip = Grip::new(tip.rotation, ends.tip, multiplier, SPRING);
-        self.backward(simd);
+        self.balance(simd);
 
         let gap = ends.chord - tip.position;
         out[size..][..3].copy_from_slice(&gap.0);
@@ -52,34 +53,46 @@ impl Ritz {
         })
     }
 
-    /// Finds the frames at the nodes and the poses at the knots. Returns ∫ load · r′.
+    /// Finds the orientations at the knots, and at the nodes relative to them.
+    ///
+    /// Each stage is a long chain of dependent operations. In loops of their own, the processor overlaps the panels.
     #[inline(always)]
-    fn forward<S: Simd>(&mut self, simd: S, base: Quat) -> f64 {
+    fn orient<S: Simd>(&mut self, simd: S, base: Quat) {
         let Configuration { field, mesh, joints, .. } = &mut self.shape;
+        for ((panel, &from), nodes) in mesh.panels.iter().zip(&mesh.knots).zip(&mut self.nodes) {
+            nodes.turn = field.turns(from, panel.tau.load(simd)).pack();
+        }
+        for ([from, to], joints) in mesh.tails.iter().zip(joints[1..].chunks_mut(LANES)) {
+            let turns = field.turn(from.load(simd), to.load(simd)).pack();
+            joints.iter_mut().enumerate().for_each(|(lane, joint)| joint.rotation = turns.lane(lane));
+        }
+        for nodes in &mut self.nodes {
+            nodes.turn = compose(nodes.turn.load(simd)).pack();
+        }
         joints[0].rotation = base;
-        let (mut work, mut closing) = (Pack::default().load(simd), Quat::default());
+        for (p, nodes) in self.nodes.iter().enumerate() {
+            joints[p + 1].rotation = joints[p].rotation * (nodes.turn.lane(LANES - 1) * joints[p + 1].rotation);
+        }
+    }
+
+    /// Finds the frames at the nodes and the positions of the knots. Returns ∫ load · r′.
+    #[inline(always)]
+    fn place<S: Simd>(&mut self, simd: S) -> f64 {
+        let Configuration { field, mesh, joints, .. } = &mut self.shape;
+        let mut work = Pack::default().load(simd);
         for (p, (panel, nodes)) in mesh.panels.iter().zip(&mut self.nodes).enumerate() {
-            if p % LANES == 0 {
-                // The steps from a panel's last node to its end, for eight panels at once.
-                let (mut from, mut to) = (Pack::default(), Pack::default());
-                for (lane, panel) in mesh.panels[p..].iter().take(LANES).enumerate() {
-                    (from[lane], to[lane]) = (panel.tau[LANES - 1], mesh.knots[p + lane + 1]);
-                }
-                closing = field.turn(from.load(simd), to.load(simd)).pack();
-            }
-            let (frames, last) = field.frames(mesh.knots[p], joints[p].rotation, panel.tau.load(simd));
+            let frames = field.frames(joints[p].rotation.splat(simd) * nodes.turn.load(simd), panel.tau.load(simd));
             let steps = frames.slope * panel.weight.load(simd);
             nodes.frames = Frames { rotation: frames.rotation.pack(), slope: frames.slope.pack() };
-            joints[p + 1].rotation = last * closing.lane(p % LANES);
             joints[p + 1].position = joints[p].position + steps.sum();
             work = steps.dot_add(panel.load.load(simd), work);
         }
-        Pack::of(work).0.iter().sum()
+        work.reduce_sum()
     }
 
     /// Finds the moments at the knots and the stresses at the nodes.
     #[inline(always)]
-    fn backward<S: Simd>(&mut self, simd: S) {
+    fn balance<S: Simd>(&mut self, simd: S) {
         let Configuration { mesh, joints, tip_force, .. } = &mut self.shape;
         let gauss = &*GAUSS;
         joints[self.nodes.len()].moment = self.grip.moment;

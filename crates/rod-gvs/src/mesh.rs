@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 
 use rod_core::Failure;
-use rod_lanes::Pack;
+use rod_lanes::{LANES, Pack};
 use rod_solve::Panel;
 
 use crate::space::Space;
@@ -21,6 +21,8 @@ pub(crate) struct Mesh {
     cells: Vec<f64>,
     pub(crate) knots: Vec<f64>,
     pub(crate) panels: Vec<Panel>,
+    /// The last nodes and the ends of eight panels at a time.
+    pub(crate) tails: Vec<[Pack; 2]>,
     /// For each degree, that polynomial at the nodes of each panel.
     values: Vec<Pack>,
 }
@@ -37,7 +39,7 @@ impl Mesh {
             cells.extend((1..parts).map(|i| ((start + sweep * i as f64 / parts as f64) / 2.0).sin().powi(2)));
             cells.push(to);
         }
-        Self { cells, knots: Vec::new(), panels: Vec::new(), values: Vec::new() }
+        Self { cells, knots: Vec::new(), panels: Vec::new(), tails: Vec::new(), values: Vec::new() }
     }
 
     pub(crate) fn cells(&self) -> &[f64] {
@@ -54,7 +56,10 @@ impl Mesh {
         refill(&mut self.knots, room, knots.iter().copied());
         refill(&mut self.panels, room, knots.array_windows().map(|&[from, to]| Panel::new(&space.rod, from, to)));
         refill(&mut self.values, room * count, std::iter::repeat_n(Pack::default(), self.panels.len() * count));
+        refill(&mut self.tails, room / LANES + 1, self.panels.chunks(LANES).map(|_| Default::default()));
         for (p, panel) in self.panels.iter().enumerate() {
+            let [from, to] = &mut self.tails[p / LANES];
+            (from[p % LANES], to[p % LANES]) = (panel.tau[LANES - 1], knots[p + 1]);
             for (lane, &tau) in panel.tau.0.iter().enumerate() {
                 for (degree, phi) in space.polynomials.at(tau).enumerate() {
                     self.values[degree * self.panels.len() + p][lane] = phi;

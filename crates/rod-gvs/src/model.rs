@@ -86,8 +86,7 @@ impl Model for Gvs {
 
     fn solver(&self, rod: &Rod, loads: &Loads, options: &Options) -> Result<Box<dyn Solver>, InputError> {
         let ritz = self.discretise(rod, loads, options)?;
-        drop(ritz);
-        Err(InputError::new("gvs", "is not yet connected to the solver"))
+        Ok(rod_solve::solver(Arc::clone(ritz.rod()), ritz, options))
     }
 
     fn degrees_of_freedom(&self, rod: &Rod) -> Option<usize> {

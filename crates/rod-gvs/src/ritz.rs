@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 use rod_core::Failure;
-use rod_lanes::{M3, Pack, V3, dispatch};
+use rod_lanes::{M3, Pack, Quat, V3, dispatch};
 use rod_solve::{
     Discretisation, Ends, Equations, Evaluation, Factors, Layout, Matrix, ScaledResponse, ScaledRod, ScaledSection,
     Sketch, Want,
@@ -26,6 +26,8 @@ const MULTIPLIERS: usize = 6;
 /// What an evaluation keeps of one panel, at its nodes.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Nodes {
+    /// The rotation from the panel's start.
+    pub(crate) turn: Quat<Pack>,
     pub(crate) frames: Frames<Pack>,
     /// For an angular and for a linear strain: what the strain works against, in the section's frame, times the
     /// weights. These are RᵀM and Rᵀn.

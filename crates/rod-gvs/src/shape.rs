@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rod_lanes::{LANES, Lanes, Quat, Simd, V3, dispatch};
 use rod_solve::{Panel, ScaledSection};
 
-use crate::field::{Field, Frames};
+use crate::field::{Field, Frames, compose};
 use crate::mesh::Mesh;
 
 /// The rod at a knot.
@@ -33,8 +33,9 @@ impl Configuration {
     pub(crate) fn part<S: Simd>(&self, simd: S, p: usize, tau: f64) -> (Panel, Frames<Lanes<S>>, Quat) {
         let from = self.mesh.knots[p];
         let part = Panel::new(&self.field.space.rod, from, tau);
-        let (frames, last) = self.field.frames(from, self.joints[p].rotation, part.tau.load(simd));
-        (part, frames, last)
+        let nodes = part.tau.load(simd);
+        let orientations = self.joints[p].rotation.splat(simd) * compose(self.field.turns(from, nodes));
+        (part, self.field.frames(orientations, nodes), orientations.pack().lane(LANES - 1))
     }
 
     pub(crate) fn section(&self, tau: f64) -> ScaledSection {
