@@ -78,7 +78,7 @@ impl Shooting {
         let density = |i: usize| {
             let (batch, lane) = (&batches[i / LANES], i % LANES);
             // The terms fall off geometrically, at a ratio that is proportional to the interval's length.
-            let allowed = batch.rod.half[lane] * tolerance + 1e-16;
+            let allowed = batch.rod.half[lane] * self.setting.truncation + 1e-16;
             let ratio = (batch.tail[lane].sqrt() * allowed).powf(((batch.series.terms - 1) as f64).recip());
             let series = ratio / allowed.powf(((MAX_TERMS - 1) as f64).recip());
             let taper = (batch.rod.misfit[lane] / tolerance).powf((TERMS as f64).recip());

@@ -7,7 +7,7 @@ use rod_lanes::{LANES, M3, Pack, Simd, V3, dispatch};
 use rod_solve::{Factors, MOTIONS, Rates, ScaledResponse};
 
 use crate::coefficients::{integral, value};
-use crate::series::MAX_TERMS;
+use crate::series::{MAX_TERMS, Terms};
 use crate::shooting::Shooting;
 use crate::stiffness::{Row, apply};
 use crate::variation::{Linearised, Variation};
@@ -15,8 +15,8 @@ use crate::variation::{Linearised, Variation};
 /// How eight intervals move under one motion of the ends.
 #[derive(Clone, Copy, Default)]
 struct Field {
-    turn: [V3<Pack>; MAX_TERMS],
-    velocity: [V3<Pack>; MAX_TERMS],
+    turn: Terms,
+    velocity: Terms,
     /// The velocity of each interval's start.
     start: V3<Pack>,
 }
@@ -69,9 +69,10 @@ impl Response {
         let Shooting { batches, setting, .. } = &self.model;
         let mut fields = vec![Field::default(); MOTIONS * batches.len()];
         let mut positions = [V3::ZERO; MOTIONS];
-        let mut variation = Variation::new(simd);
+        let mut variation = Box::<Variation>::default();
         for (index, batch) in batches.iter().enumerate() {
-            let equations = Linearised::new(simd, &batch.rod, &batch.series, setting, batch.series.terms + 1);
+            let degree = batch.series.terms.min(MAX_TERMS - 1);
+            let mut equations = Linearised::new(simd, &batch.rod, &batch.series, setting, degree, &mut variation);
             for motion in 0..MOTIONS {
                 let field = &mut fields[MOTIONS * index + motion];
                 let mut inputs = [V3::<Pack>::default(); 3];
@@ -89,10 +90,9 @@ impl Response {
                     apply(simd, &batch.stiffness.middle_turn, inputs),
                     apply(simd, &batch.stiffness.middle_moment, inputs),
                 );
-                equations.solve([turn, moment, inputs[2]], &mut variation);
-                for k in 0..MAX_TERMS {
-                    (field.turn[k], field.velocity[k]) = (variation.turn[k].pack(), variation.velocity[k].pack());
-                }
+                equations.solve([turn, moment, inputs[2]]);
+                field.turn[..=degree].copy_from_slice(&equations.variation.turn[..=degree]);
+                field.velocity[..degree].copy_from_slice(&equations.variation.velocity[..degree]);
             }
         }
         fields

@@ -26,12 +26,34 @@ pub(crate) const INTEGRAL: [f64; MAX_TERMS] = {
     table
 };
 
-/// The coefficients of the powers of σ.
+/// The coefficients of the powers of σ in a vector.
+pub(crate) type Terms = [V3<Pack>; MAX_TERMS];
+
+/// The series in the section's frame, which are needed only while expanding.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SectionSeries {
+    /// m.
+    moment: Terms,
+    curvature: Terms,
+    /// Rᵀn.
+    force: Terms,
+    /// ρ − e₁.
+    stretch: Terms,
+}
+
+/// R and M at one place.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct State<T> {
+    pub rotation: M3<T>,
+    pub moment: V3<T>,
+}
+
+/// The series of R, M and v.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Series {
     pub rotation: [M3<Pack>; MAX_TERMS],
-    pub moment: [V3<Pack>; MAX_TERMS],
-    pub velocity: [V3<Pack>; MAX_TERMS],
+    pub moment: Terms,
+    pub velocity: Terms,
     pub terms: usize,
 }
 
@@ -81,41 +103,44 @@ impl Series {
         simd: S,
         rod: &Coefficients,
         setting: &Setting,
-        rotation: M3<Lanes<S>>,
-        moment: V3<Lanes<S>>,
+        State { rotation, moment }: State<Lanes<S>>,
+        local: &mut SectionSeries,
     ) -> Totals<Lanes<S>> {
         let (zero, half) = (Lanes::splat(simd, 0.0), rod.half.load(simd));
         let nothing = V3([zero; 3]);
-        // m, κ, Rᵀn and ρ − e₁.
-        let (mut m, mut curvature) = ([nothing; MAX_TERMS], [nothing; MAX_TERMS]);
-        let (mut pull, mut stretch) = ([nothing; MAX_TERMS], [nothing; MAX_TERMS]);
+        let SectionSeries { moment: moments, curvature: curvatures, force: pulls, stretch: stretches } = local;
         let mut totals = Totals { span: nothing, elastic_energy: zero, work: zero, tail: zero };
         let inverse_allowed = half.constant(1.0) / (half * setting.truncation + 1e-16);
         let (rest, couple_rate) = (setting.rest_curvature.splat(simd), rod.couple[1].load(simd));
         let mut last_square = zero;
-        (self.rotation[0], self.moment[0], m[0]) = (rotation.pack(), moment.pack(), rotation.tr_mul(moment));
-        let mut newest = rotation;
+        (self.rotation[0], self.moment[0]) = (rotation.pack(), moment.pack());
+        let (mut newest, mut m) = (rotation, rotation.tr_mul(moment));
         for k in 0..MAX_TERMS {
-            let mut bend = rod.angular[0].load(simd).times(m[k]);
+            moments[k] = m.pack();
+            let mut curvature = rod.angular[0].load(simd).times(m) + if k == 0 { rest } else { nothing };
             for j in 1..rod.compliance_terms.min(k + 1) {
-                bend += rod.angular[j].load(simd).times(m[k - j]);
+                curvature += rod.angular[j].load(simd).times(moments[k - j].load(simd));
             }
-            curvature[k] = if k == 0 { bend + rest } else { bend };
-            pull[k] = newest.tr_mul(setting.force(simd, rod, 0));
+            curvatures[k] = curvature.pack();
+            let mut pull = newest.tr_mul(setting.force(simd, rod, 0));
             for j in 1..rod.load_terms.min(k + 1) {
-                pull[k] = self.rotation[k - j].load(simd).tr_mul_add(rod.load[j].load(simd), pull[k]);
+                pull = self.rotation[k - j].load(simd).tr_mul_add(rod.load[j].load(simd), pull);
             }
             let mut velocity = newest[0];
-            let mut torque = V3([zero, pull[k][2], -pull[k][1]]);
+            let mut torque = V3([zero, pull[2], -pull[1]]);
             let mut density = zero;
             if setting.extensible {
+                pulls[k] = pull.pack();
+                let mut stretch = nothing;
                 for j in 0..rod.compliance_terms.min(k + 1) {
-                    stretch[k] += rod.linear[j].load(simd).times(pull[k - j]);
+                    stretch += rod.linear[j].load(simd).times(pulls[k - j].load(simd));
                 }
+                stretches[k] = stretch.pack();
                 for j in 0..k + 1 {
-                    velocity = self.rotation[j].load(simd).mul_add(stretch[k - j], velocity);
-                    torque = pull[j].cross_add(stretch[k - j], torque);
-                    density = pull[j].dot_add(stretch[k - j], density);
+                    let (pull, stretch) = (pulls[j].load(simd), stretches[k - j].load(simd));
+                    velocity = self.rotation[j].load(simd).mul_add(stretch, velocity);
+                    torque = pull.cross_add(stretch, torque);
+                    density = pull.dot_add(stretch, density);
                 }
             }
             self.velocity[k] = velocity.pack();
@@ -126,9 +151,9 @@ impl Series {
                 work = rod.load[j].load(simd).dot_add(earlier, work);
             }
             if k % 2 == 0 {
-                let mut elastic = -m[k].times(rest);
+                let mut elastic = -m.times(rest);
                 for j in 0..k + 1 {
-                    elastic += m[j].times(curvature[k - j]);
+                    elastic += moments[j].load(simd).times(curvatures[k - j].load(simd));
                 }
                 let weight = half * (2.0 * INTEGRAL[k]);
                 totals.span = velocity.mul_add(weight, totals.span);
@@ -147,18 +172,19 @@ impl Series {
 
             let mut rows = [nothing; 3];
             let mut gyration = nothing;
+            // The newest κ comes last, so that the processor can start on the rest while it waits for it.
             for j in (0..k + 1).rev() {
-                let (earlier, kappa) = (self.rotation[j].load(simd).transpose(), curvature[k - j]);
+                let (earlier, kappa) = (self.rotation[j].load(simd).transpose(), curvatures[k - j].load(simd));
                 for i in 0..3 {
                     rows[i] = earlier[i].cross_add(kappa, rows[i]);
                 }
-                gyration = m[j].cross_add(kappa, gyration);
+                gyration = moments[j].load(simd).cross_add(kappa, gyration);
             }
             let scale = half * INTEGRAL[k];
-            m[k + 1] = (gyration + torque) * scale;
+            m = (gyration + torque) * scale;
             let mut next_moment = turning * scale;
             if setting.couples {
-                m[k + 1] += newest.tr_mul(couple_rate).scale(INTEGRAL[k]);
+                m += newest.tr_mul(couple_rate).scale(INTEGRAL[k]);
                 next_moment += if k == 0 { couple_rate } else { nothing };
             }
             newest = M3(rows).transpose().times(scale);
@@ -169,7 +195,7 @@ impl Series {
 
     /// R and M at σ = −1 and σ = 1.
     #[inline(always)]
-    pub(crate) fn ends<S: Simd>(&self, simd: S) -> [(M3<Lanes<S>>, V3<Lanes<S>>); 2] {
+    pub(crate) fn ends<S: Simd>(&self, simd: S) -> [State<Lanes<S>>; 2] {
         let zero = Lanes::splat(simd, 0.0);
         let (mut even, mut odd) = ((M3::scalar(zero), V3([zero; 3])), (M3::scalar(zero), V3([zero; 3])));
         for k in (0..self.terms).step_by(2) {
@@ -178,6 +204,9 @@ impl Series {
         for k in (1..self.terms).step_by(2) {
             odd = (odd.0 + self.rotation[k].load(simd), odd.1 + self.moment[k].load(simd));
         }
-        [(even.0 - odd.0, even.1 - odd.1), (even.0 + odd.0, even.1 + odd.1)]
+        [
+            State { rotation: even.0 - odd.0, moment: even.1 - odd.1 },
+            State { rotation: even.0 + odd.0, moment: even.1 + odd.1 },
+        ]
     }
 }

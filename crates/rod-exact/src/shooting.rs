@@ -16,15 +16,16 @@ use rod_solve::{
 use crate::coefficients::{Coefficients, integral, value};
 use crate::meshing::rate;
 use crate::response::Response;
-use crate::series::{MAX_TERMS, Series, Setting, square};
-use crate::stiffness::{Stiffness, apply};
+use crate::series::{INTEGRAL, MAX_TERMS, SectionSeries, Series, Setting, State, square};
+use crate::stiffness::{Blocks, Stiffness, apply};
+use crate::variation::{Linearised, Variation};
 
 /// The numbers of one batch in the state: a quaternion and a moment, each component with its lanes together.
 pub(crate) const STATE: usize = 7 * LANES;
 /// Room for this many intervals is set aside.
 const RESERVED: usize = 128;
-/// The terms of the linearised series: rough, fair and full.
-const TERMS: [usize; 3] = [8, 13, MAX_TERMS];
+/// The degrees of the linearised series: rough, fair and full.
+const DEGREES: [usize; 3] = [7, 12, MAX_TERMS - 1];
 
 /// Eight intervals, and what the last evaluation found there.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,7 +35,7 @@ pub(crate) struct Batch {
     pub stiffness: Stiffness,
     middle: Quat<Pack>,
     /// R, and M less `couple`, at the start and at the end. That part of M does not jump at a point load.
-    ends: [(M3<Pack>, V3<Pack>); 2],
+    ends: [State<Pack>; 2],
     /// The turns that take the start to the base, for the first interval, and the end to the next start.
     gaps: [V3<Pack>; 2],
     span: V3<Pack>,
@@ -60,6 +61,25 @@ pub(crate) struct Shooting {
     pub next_state: Vec<f64>,
     /// From the last evaluation: the largest gap in orientation.
     widest_gap: f64,
+    scratch: Spare,
+}
+
+/// The kernels' working memory. Clearing as much on the stack would take a fifth of their time.
+#[derive(Debug, Default)]
+struct Scratch {
+    series: SectionSeries,
+    variation: Variation,
+    blocks: Blocks,
+}
+
+/// A clone starts without the memory: most clones only serve to give sections.
+#[derive(Debug, Default)]
+struct Spare(Option<Box<Scratch>>);
+
+impl Clone for Spare {
+    fn clone(&self) -> Self {
+        Self(None)
+    }
 }
 
 impl Shooting {
@@ -70,7 +90,8 @@ impl Shooting {
             rest_curvature: rod.rest_curvature(),
             extensible: rod.extensible(),
             couples: !rod.conservative(),
-            truncation: options.tolerance(),
+            // What is left out is about a quarter of the last term that is kept.
+            truncation: 4.0 * options.tolerance(),
             least_terms: 0,
         };
         Self {
@@ -84,6 +105,7 @@ impl Shooting {
             mesher: Mesher::with_room(RESERVED),
             next_state: state(),
             widest_gap: 0.0,
+            scratch: Spare(Some(Box::default())),
         }
     }
 
@@ -100,6 +122,7 @@ impl Shooting {
         let mut evaluation = Evaluation { tip_force: V3::from_slice(force), ..Evaluation::default() };
         let mut origin = V3::ZERO;
         self.setting.tip_force = evaluation.tip_force;
+        let scratch = self.scratch.0.get_or_insert_default();
         for (batch, state) in self.batches.iter_mut().zip(states) {
             let (middle, moment) = unpack(simd, state);
             let (middle, half) = (middle.normalised(), batch.rod.half.load(simd));
@@ -114,20 +137,26 @@ impl Shooting {
                 Want::RoughMatrix => Some(usize::from(reach_most > 0.9 || self.rod.torsion_free())),
                 Want::Matrix => Some(2),
             };
-            let setting = Setting { least_terms: grade.map_or(6, |grade| TERMS[grade] - 1), ..self.setting };
-            let totals = batch.series.expand(simd, &batch.rod, &setting, rotation, internal[0]);
+            let setting = Setting { least_terms: grade.map_or(6, |grade| DEGREES[grade]), ..self.setting };
+            let totals = batch.series.expand(
+                simd,
+                &batch.rod,
+                &setting,
+                State { rotation, moment: internal[0] },
+                &mut scratch.series,
+            );
             let [start, end] = batch.series.ends(simd);
-            batch.ends = [
-                (start.0.pack(), (start.1 - couple[0] + couple[1]).pack()),
-                (end.0.pack(), (end.1 - couple[0] - couple[1]).pack()),
-            ];
+            batch.ends[0] =
+                State { rotation: start.rotation.pack(), moment: (start.moment - couple[0] + couple[1]).pack() };
+            batch.ends[1] =
+                State { rotation: end.rotation.pack(), moment: (end.moment - couple[0] - couple[1]).pack() };
             (batch.middle, batch.span, batch.origin) = (middle.pack(), totals.span.pack(), origin);
             (batch.tail, batch.reach) = (Pack::of(totals.tail), Pack::of(reach));
             origin += totals.span.sum();
             evaluation.elastic_energy += totals.elastic_energy.reduce_sum();
             evaluation.lagrangian += (totals.elastic_energy - totals.work).reduce_sum();
             if let Some(grade) = grade {
-                evaluation.matrix_error += batch.linearise(simd, &setting, TERMS[grade]);
+                evaluation.matrix_error += batch.linearise(simd, &setting, DEGREES[grade], scratch);
             }
         }
         evaluation
@@ -145,22 +174,22 @@ impl Shooting {
         let (joints, border) = gradient.split_at_mut(gradient.len() - 3);
         let (joints, count) = (joints.as_chunks_mut::<3>().0, self.batches.len());
         let (zero, base) = (Lanes::splat(simd, 0.0), ends.base.matrix());
-        let (first_gap, first_trace) = gap(self.batches[0].ends[0].0.lane(0), base);
+        let (first_gap, first_trace) = gap(self.batches[0].ends[0].rotation.lane(0), base);
         self.batches[0].gaps[0].set_lane(0, first_gap);
         let (mut turn_square, mut moment_square, mut trace) =
             (zero + first_gap.dot(first_gap), zero, zero + first_trace);
         let (mut chord_gap, mut chord_change, mut carried) = (ends.chord, V3::ZERO, V3::ZERO);
         for index in 0..count {
             let next = match self.batches.get(index + 1) {
-                Some(next) => (next.ends[0].0.lane(0), next.ends[0].1.lane(0)),
-                None => (ends.tip.matrix(), self.batches[index].ends[1].1.lane(LANES - 1)),
+                Some(next) => (next.ends[0].rotation.lane(0), next.ends[0].moment.lane(0)),
+                None => (ends.tip.matrix(), self.batches[index].ends[1].moment.lane(LANES - 1)),
             };
             let batch = &mut self.batches[index];
             let (starts, start_moment, end_moment) =
-                (batch.ends[0].0.load(simd), batch.ends[0].1.load(simd), batch.ends[1].1.load(simd));
+                (batch.ends[0].rotation.load(simd), batch.ends[0].moment.load(simd), batch.ends[1].moment.load(simd));
             let following =
                 M3([shifted(starts[0], next.0[0]), shifted(starts[1], next.0[1]), shifted(starts[2], next.0[2])]);
-            let (end_gap, end_trace) = gap(batch.ends[1].0.load(simd), following);
+            let (end_gap, end_trace) = gap(batch.ends[1].rotation.load(simd), following);
             batch.gaps[1] = end_gap.pack();
             let jump = end_moment - shifted(start_moment, next.1);
             let typical = end_moment.dot_add(end_moment, zero + 1.0 + evaluation.tip_force.norm());
@@ -183,9 +212,9 @@ impl Shooting {
         border.copy_from_slice(&(chord_gap - chord_change).0);
         self.widest_gap = turn_square.reduce_max().sqrt();
         evaluation.residual = self.widest_gap.max(moment_square.reduce_max().sqrt()).max(chord_gap.norm());
-        evaluation.base_moment = self.batches[0].ends[0].1.lane(0) + value(&self.batches[0].rod.couple, 0, -1.0);
+        evaluation.base_moment = self.batches[0].ends[0].moment.lane(0) + value(&self.batches[0].rod.couple, 0, -1.0);
         let last = &self.batches[count - 1];
-        evaluation.tip_moment = last.ends[1].1.lane(LANES - 1) + value(&last.rod.couple, LANES - 1, 1.0);
+        evaluation.tip_moment = last.ends[1].moment.lane(LANES - 1) + value(&last.rod.couple, LANES - 1, 1.0);
         // A gap is the sine of the angle, so it vanishes at half a turn too.
         if trace.reduce_min() > 1.0 { Ok(()) } else { Err(Failure::Diverged) }
     }
@@ -248,14 +277,15 @@ impl Shooting {
 impl Batch {
     /// Updates the stiffness, and gives this batch's share of [`Evaluation::matrix_error`].
     #[inline(always)]
-    fn linearise<S: Simd>(&mut self, simd: S, setting: &Setting, terms: usize) -> f64 {
-        self.stiffness.update(simd, &self.rod, &self.series, setting, terms);
+    fn linearise<S: Simd>(&mut self, simd: S, setting: &Setting, degree: usize, scratch: &mut Scratch) -> f64 {
+        let equations = Linearised::new(simd, &self.rod, &self.series, setting, degree, &mut scratch.variation);
+        self.stiffness.update(simd, self.rod.half.load(simd), equations, &mut scratch.blocks);
         // The first terms left out are about as large as the last ones of R, or as those of a straight rod's exponentials.
         let (mut straight, reach) = (Lanes::splat(simd, 1.0), self.reach.load(simd));
-        for k in 1..terms + 1 {
-            straight = straight * reach * (2.0 / k as f64);
+        for k in 1..MAX_TERMS.min(degree + 1) + 1 {
+            straight = straight * reach * (2.0 * INTEGRAL[k - 1]);
         }
-        let bent = square(self.series.rotation[(terms - 1).min(self.series.terms - 1)].load(simd)).root();
+        let bent = square(self.series.rotation[degree.min(self.series.terms - 1)].load(simd)).root();
         // An error ε in an interval's turn is one of ε / a² in an eigenvalue, weighted by the interval's length.
         ((bent + straight * 0.1) / self.rod.half.load(simd)).reduce_sum()
     }

@@ -2,9 +2,7 @@
 
 use rod_lanes::{Lanes, M3, Pack, Simd, SimdBase, V3};
 
-use crate::coefficients::Coefficients;
-use crate::series::{INTEGRAL, Series, Setting};
-use crate::variation::{Linearised, Variation};
+use crate::variation::Linearised;
 
 /// Added to an interval's compliance, which is singular if the rod is straight and torsion-free.
 const LEAST_COMPLIANCE: f64 = 1e-12;
@@ -23,6 +21,20 @@ pub(crate) struct Stiffness {
     pub middle_moment: Row,
 }
 
+/// The nine basic solutions at σ = 1: by the turn in the middle, by the moment there, and by the force.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Blocks {
+    /// The even and the odd part.
+    turn: [[M3<Pack>; 3]; 2],
+    moment: [[M3<Pack>; 3]; 2],
+    span: [M3<Pack>; 3],
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, blocks: &[M3<Pack>; 3]) -> [M3<Lanes<S>>; 3] {
+    [blocks[0].load(simd), blocks[1].load(simd), blocks[2].load(simd)]
+}
+
 /// The change of a row's vector.
 #[inline(always)]
 pub(crate) fn apply<S: Simd>(simd: S, row: &Row, [start, end, force]: [V3<Lanes<S>>; 3]) -> V3<Lanes<S>> {
@@ -30,45 +42,29 @@ pub(crate) fn apply<S: Simd>(simd: S, row: &Row, [start, end, force]: [V3<Lanes<
 }
 
 impl Stiffness {
-    /// From the linearised equations, to the given number of terms.
+    /// From the linearised equations of intervals with these half lengths.
     #[inline(always)]
     pub(crate) fn update<S: Simd>(
         &mut self,
         simd: S,
-        rod: &Coefficients,
-        series: &Series,
-        setting: &Setting,
-        terms: usize,
+        half: Lanes<S>,
+        mut equations: Linearised<'_, S>,
+        blocks: &mut Blocks,
     ) {
-        let (zero, half) = (Lanes::splat(simd, 0.0), rod.half.load(simd));
-        let nothing = V3([zero; 3]);
-        let equations = Linearised::new(simd, rod, series, setting, terms);
-        let mut variation = Variation::new(simd);
-        // The even and the odd parts at σ = 1, each by the turn and the moment in the middle and by the force.
-        let (mut turn, mut moment) = ([[M3::scalar(zero); 3]; 2], [[M3::scalar(zero); 3]; 2]);
-        let mut span = [M3::scalar(zero); 3];
-        for by in 0..3 {
-            for axis in 0..3 {
-                let mut start = [nothing; 3];
-                start[by][axis] = Lanes::splat(simd, 1.0);
-                equations.solve(start, &mut variation);
-                for parity in 0..2 {
-                    let mut sums = [nothing; 2];
-                    for k in (parity..terms).step_by(2) {
-                        sums = [sums[0] + variation.turn[k], sums[1] + variation.moment[k]];
-                    }
-                    [turn[parity][by][axis], moment[parity][by][axis]] = sums;
-                }
-                let mut sum = nothing;
-                for k in (0..terms - 1).step_by(2) {
-                    sum += variation.velocity[k].scale(2.0 * INTEGRAL[k]);
-                }
-                span[by][axis] = sum * half;
+        for column in 0..9 {
+            let (by, axis) = (column / 3, column % 3);
+            let mut start = [V3::ZERO; 3];
+            start[by][axis] = 1.0;
+            let end = equations.solve([start[0].splat(simd), start[1].splat(simd), start[2].splat(simd)]);
+            for parity in 0..2 {
+                blocks.turn[parity][by][axis] = end.turn[parity].pack();
+                blocks.moment[parity][by][axis] = end.moment[parity].pack();
             }
+            blocks.span[by][axis] = end.span.pack();
         }
 
         // The even part of the turn is the mean of the ends' turns, and the odd part is half their difference.
-        let [even, odd] = turn;
+        let [even, odd] = [load(simd, &blocks.turn[0]), load(simd, &blocks.turn[1])];
         let inverse = even[0].inverse();
         let coupling = odd[0] * inverse;
         let stiffness = (odd[1] - coupling * even[1]).plus_diagonal(half * LEAST_COMPLIANCE).inverse();
@@ -77,10 +73,11 @@ impl Stiffness {
         for by in 0..3 {
             let given = if by < 2 { M3::scalar(Lanes::splat(simd, 0.5)) } else { -even[2] };
             let middle = [inverse * (given - even[1] * middle_moment[by]), middle_moment[by]];
-            let (mean, difference) = (chain(&moment[0], middle, by), chain(&moment[1], middle, by));
+            let (mean, difference) =
+                (chain(simd, &blocks.moment[0], middle, by), chain(simd, &blocks.moment[1], middle, by));
             self.start_moment[by] = (mean - difference).pack();
             self.end_moment[by] = (mean + difference).pack();
-            self.span[by] = chain(&span, middle, by).pack();
+            self.span[by] = chain(simd, &blocks.span, middle, by).pack();
             (self.middle_turn[by], self.middle_moment[by]) = (middle[0].pack(), middle[1].pack());
         }
     }
@@ -88,7 +85,8 @@ impl Stiffness {
 
 /// The chain rule: from derivatives by the middle's turn, its moment and the force, to the one by entry `by` of a [`Row`].
 #[inline(always)]
-fn chain<S: Simd>(by_middle: &[M3<Lanes<S>>; 3], middle: [M3<Lanes<S>>; 2], by: usize) -> M3<Lanes<S>> {
+fn chain<S: Simd>(simd: S, by_middle: &[M3<Pack>; 3], middle: [M3<Lanes<S>>; 2], by: usize) -> M3<Lanes<S>> {
+    let by_middle = load(simd, by_middle);
     let through = by_middle[0] * middle[0] + by_middle[1] * middle[1];
     if by == 2 { through + by_middle[2] } else { through }
 }

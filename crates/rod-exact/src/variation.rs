@@ -9,125 +9,138 @@
 use rod_lanes::{Lanes, M3, Pack, Simd, SimdBase, V3};
 
 use crate::coefficients::Coefficients;
-use crate::series::{INTEGRAL, MAX_TERMS, Series, Setting};
+use crate::series::{INTEGRAL, MAX_TERMS, Series, Setting, Terms};
 
-/// The linearised equations of eight intervals, to some number of terms. The series may have one fewer.
+/// The memory of the linearised equations, and their last solution.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Variation {
+    /// θ.
+    pub turn: Terms,
+    /// δv. It has one term fewer.
+    pub velocity: Terms,
+    /// μ + M × θ and φ + n × θ: the changes of the wrench that the section itself feels.
+    felt: [Terms; 2],
+    /// A times half the interval's length, and S.
+    compliance: [[M3<Pack>; MAX_TERMS]; 2],
+    /// R times a diagonal matrix.
+    product: [M3<Pack>; MAX_TERMS],
+}
+
+/// The linearised equations of eight intervals.
 pub(crate) struct Linearised<'a, S: Simd> {
     simd: S,
     rod: &'a Coefficients,
     series: &'a Series,
     setting: &'a Setting,
-    terms: usize,
-    /// A, times half the interval's length.
-    angular: [M3<Lanes<S>>; MAX_TERMS],
-    /// S.
-    linear: [M3<Lanes<S>>; MAX_TERMS],
+    /// The highest power of σ.
+    degree: usize,
+    pub variation: &'a mut Variation,
 }
 
-/// One solution: the coefficients of θ, μ and δv. The last one of δv is not computed.
-pub(crate) struct Variation<S: Simd> {
-    pub turn: [V3<Lanes<S>>; MAX_TERMS],
-    pub moment: [V3<Lanes<S>>; MAX_TERMS],
-    pub velocity: [V3<Lanes<S>>; MAX_TERMS],
-    /// μ + M × θ and φ + n × θ: the changes of the wrench that the section itself feels.
-    felt: [[V3<Lanes<S>>; MAX_TERMS]; 2],
-}
-
-impl<S: Simd> Variation<S> {
-    #[inline(always)]
-    pub(crate) fn new(simd: S) -> Self {
-        let zeros = [V3([Lanes::splat(simd, 0.0); 3]); MAX_TERMS];
-        Self { turn: zeros, moment: zeros, velocity: zeros, felt: [zeros; 2] }
-    }
+/// A solution at σ = 1, split into the parts that are even and odd in σ.
+pub(crate) struct AtEnd<T> {
+    pub turn: [V3<T>; 2],
+    pub moment: [V3<T>; 2],
+    /// The change of the vector from the interval's start to its end.
+    pub span: V3<T>,
 }
 
 impl<'a, S: Simd> Linearised<'a, S> {
+    /// `degree` is at most the number of terms of the series.
     #[inline(always)]
-    pub(crate) fn new(simd: S, rod: &'a Coefficients, series: &'a Series, setting: &'a Setting, terms: usize) -> Self {
-        let zeros = [M3::scalar(Lanes::splat(simd, 0.0)); MAX_TERMS];
-        let mut all = Self { simd, rod, series, setting, terms, angular: zeros, linear: zeros };
-        in_world_axes(
-            simd,
-            series,
-            &rod.angular[..rod.compliance_terms],
-            rod.half.load(simd),
-            &mut all.angular[..terms - 1],
-        );
-        if setting.extensible {
-            in_world_axes(
-                simd,
-                series,
-                &rod.linear[..rod.compliance_terms],
-                Lanes::splat(simd, 1.0),
-                &mut all.linear[..terms - 1],
-            );
+    pub(crate) fn new(
+        simd: S,
+        rod: &'a Coefficients,
+        series: &'a Series,
+        setting: &'a Setting,
+        degree: usize,
+        variation: &'a mut Variation,
+    ) -> Self {
+        let degree = degree.min(MAX_TERMS - 1);
+        let Variation { compliance, product, .. } = variation;
+        for kind in 0..1 + usize::from(setting.extensible) {
+            let (diagonal, factor) =
+                if kind == 0 { (&rod.angular, rod.half.load(simd)) } else { (&rod.linear, Lanes::splat(simd, 1.0)) };
+            for k in 0..degree {
+                let mut scaled = series.rotation[k].load(simd).times_diagonal(diagonal[0].load(simd));
+                for j in 1..rod.compliance_terms.min(k + 1) {
+                    scaled = scaled + series.rotation[k - j].load(simd).times_diagonal(diagonal[j].load(simd));
+                }
+                product[k] = scaled.pack();
+                let mut sum = M3::scalar(Lanes::splat(simd, 0.0));
+                for j in 0..k + 1 {
+                    let (left, rows) = (product[j].load(simd), series.rotation[k - j].load(simd).transpose());
+                    sum = symmetric(M3([
+                        left.mul_add(rows[0], sum[0]),
+                        left.mul_add(rows[1], sum[1]),
+                        left.mul_add(rows[2], sum[2]),
+                    ]));
+                }
+                compliance[kind][k] = sum.times(factor).pack();
+            }
         }
-        all
+        Self { simd, rod, series, setting, degree, variation }
     }
 
     /// Solves from θ and μ at σ = 0, and φ.
     #[inline(always)]
-    pub(crate) fn solve(&self, [turn, moment, force]: [V3<Lanes<S>>; 3], out: &mut Variation<S>) {
-        let Self { simd, rod, series, setting, .. } = *self;
-        let last = self.terms.clamp(1, MAX_TERMS) - 1;
+    pub(crate) fn solve(&mut self, [mut turn, mut moment, force]: [V3<Lanes<S>>; 3]) -> AtEnd<Lanes<S>> {
+        let Self { simd, rod, series, setting, degree, .. } = *self;
+        let Variation {
+            turn: turns,
+            velocity: velocities,
+            felt: [felt_moments, felt_forces],
+            compliance: [angular, linear],
+            ..
+        } = self.variation;
         let (nothing, half) = (V3([Lanes::splat(simd, 0.0); 3]), rod.half.load(simd));
-        let (mut turn, mut moment) = (turn, moment);
-        for k in 0..last {
-            (out.turn[k], out.moment[k]) = (turn, moment);
+        let mut end = AtEnd { turn: [turn, nothing], moment: [moment, nothing], span: nothing };
+        turns[0] = turn.pack();
+        for k in 0..degree.min(MAX_TERMS - 1) {
             let (mut felt, mut velocity, mut rate) = (moment, nothing, nothing);
             // The newest terms come last, so that the processor can start on the rest while it waits for them.
             for j in 0..k {
-                felt = series.moment[k - j].load(simd).cross_add(out.turn[j], felt);
-                velocity = out.turn[j].cross_add(series.velocity[k - j].load(simd), velocity);
-                rate = symmetric(self.angular[k - j]).mul_add(out.felt[0][j], rate);
+                let earlier = turns[j].load(simd);
+                felt = series.moment[k - j].load(simd).cross_add(earlier, felt);
+                velocity = earlier.cross_add(series.velocity[k - j].load(simd), velocity);
+                rate = symmetric(angular[k - j].load(simd)).mul_add(felt_moments[j].load(simd), rate);
             }
             felt = series.moment[0].load(simd).cross_add(turn, felt);
             velocity = turn.cross_add(series.velocity[0].load(simd), velocity);
-            rate = symmetric(self.angular[0]).mul_add(felt, rate);
-            out.felt[0][k] = felt;
+            rate = symmetric(angular[0].load(simd)).mul_add(felt, rate);
+            felt_moments[k] = felt.pack();
             if setting.extensible {
-                out.felt[1][k] = if k == 0 { force } else { nothing };
+                let mut felt = if k == 0 { force } else { nothing };
                 for j in 0..rod.load_terms.min(k + 1) {
-                    out.felt[1][k] = setting.force(simd, rod, j).cross_add(out.turn[k - j], out.felt[1][k]);
+                    felt = setting.force(simd, rod, j).cross_add(turns[k - j].load(simd), felt);
                 }
+                felt_forces[k] = felt.pack();
                 for j in 0..k + 1 {
-                    velocity = symmetric(self.linear[k - j]).mul_add(out.felt[1][j], velocity);
+                    velocity = symmetric(linear[k - j].load(simd)).mul_add(felt_forces[j].load(simd), velocity);
                 }
             }
-            out.velocity[k] = velocity;
+            velocities[k] = velocity.pack();
             let mut torque =
                 setting.force(simd, rod, 0).cross_add(velocity, force.cross(series.velocity[k].load(simd)));
             for j in 1..rod.load_terms.min(k + 1) {
-                torque = rod.load[j].load(simd).cross_add(out.velocity[k - j], torque);
+                torque = rod.load[j].load(simd).cross_add(velocities[k - j].load(simd), torque);
             }
-            (turn, moment) = (rate.scale(INTEGRAL[k]), torque * (half * INTEGRAL[k]));
+            let step = half * INTEGRAL[k];
+            (turn, moment) = (rate.scale(INTEGRAL[k]), torque * step);
+            turns[k + 1] = turn.pack();
+            if k % 2 == 0 {
+                (end.turn[1], end.moment[1]) = (end.turn[1] + turn, end.moment[1] + moment);
+                end.span = velocity.mul_add(step * 2.0, end.span);
+            } else {
+                (end.turn[0], end.moment[0]) = (end.turn[0] + turn, end.moment[0] + moment);
+            }
         }
-        (out.turn[last], out.moment[last]) = (turn, moment);
+        end
     }
 }
 
-/// The matrix with this upper triangle. Whatever computes the lower one is then dead code.
+/// The matrix with this upper triangle. Whatever computes or loads the lower one is then dead code.
 #[inline(always)]
 fn symmetric<T: Copy>(m: M3<T>) -> M3<T> {
     M3([V3([m[0][0], m[1][0], m[2][0]]), V3([m[1][0], m[1][1], m[2][1]]), m[2]])
-}
-
-/// The series of `factor` · R diag(`diagonal`) Rᵀ.
-#[inline(always)]
-fn in_world_axes<S: Simd>(simd: S, series: &Series, diagonal: &[V3<Pack>], factor: Lanes<S>, out: &mut [M3<Lanes<S>>]) {
-    let zero = M3::scalar(Lanes::splat(simd, 0.0));
-    let mut scaled = [zero; MAX_TERMS];
-    for k in 0..out.len().min(MAX_TERMS) {
-        for j in 0..diagonal.len().min(k + 1) {
-            scaled[k] = scaled[k] + series.rotation[k - j].load(simd).times_diagonal(diagonal[j].load(simd) * factor);
-        }
-        let mut sum = zero;
-        for j in 0..k + 1 {
-            let rows = series.rotation[k - j].load(simd).transpose();
-            for column in 0..3 {
-                sum[column] = scaled[j].mul_add(rows[column], sum[column]);
-            }
-        }
-        out[k] = symmetric(sum);
-    }
 }

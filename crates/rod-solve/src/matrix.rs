@@ -268,47 +268,53 @@ fn eliminate(layout: Layout, entries: &mut [f64]) -> usize {
     layout.size() - positive
 }
 
+/// `start − Σ factors[i] · terms[i]`. The term that was found last must come last: the sum waits for it.
+#[inline(always)]
+fn less<'a, const N: usize>(mut start: [f64; N], products: impl Iterator<Item = (&'a f64, &'a [f64; N])>) -> [f64; N] {
+    for (&factor, term) in products {
+        subtract(&mut start, factor, term);
+    }
+    start
+}
+
 #[inline(always)]
 fn substitute<const N: usize>(layout: Layout, entries: &[f64], x: &mut [[f64; N]]) {
     let (Layout { banded, reach, dense, .. }, record) = (layout, layout.record());
     let (records, corner) = entries.split_at(banded * record);
     let (right, below) = (2 * reach + 1, 2 * reach + 1 + dense);
     let (x, border) = x[..banded + dense].split_at_mut(banded);
+    let (corner, border) = (&corner[..dense * dense], &mut border[..dense]);
+    // Rows near the edge of the matrix are shorter. The others take a branch of their own, whose loops can be unrolled.
     for (k, row) in records.chunks_exact(record).enumerate() {
-        let mut sum = x[k];
-        for i in (1..reach + 1).rev().filter(|&i| i <= k) {
-            subtract(&mut sum, row[reach - i], &x[k - i]);
-        }
-        x[k] = sum;
-        for j in 0..dense {
-            subtract(&mut border[j], row[below + j], &sum);
-        }
+        x[k] = match k.checked_sub(reach) {
+            Some(first) => less(x[k], row[..reach].iter().zip(&x[first..][..reach])),
+            None => less(x[k], row[reach - k..reach].iter().zip(&x[..k])),
+        };
     }
-    let corner = &corner[..dense * dense];
     for k in 0..dense {
-        let mut sum = border[k];
-        for j in 0..k {
-            subtract(&mut sum, corner[k * dense + j], &border[j]);
-        }
-        border[k] = sum;
+        let carried = less(border[k], records.chunks_exact(record).map(|row| &row[below + k]).zip(&*x));
+        border[k] = less(carried, corner[k * dense..][..k].iter().zip(&border[..k]));
     }
     for k in (0..dense).rev() {
-        let mut sum = border[k];
-        for j in (k + 1..dense).rev() {
-            subtract(&mut sum, corner[k * dense + j], &border[j]);
-        }
-        border[k] = sum.map(|value| value * corner[k * dense + k]);
+        let row = &corner[k * dense..][..dense];
+        border[k] = scaled(less(border[k], row[k + 1..].iter().zip(&border[k + 1..]).rev()), row[k]);
     }
     for (k, row) in records.chunks_exact(record).enumerate().rev() {
-        let mut sum = x[k];
-        for j in 0..dense {
-            subtract(&mut sum, row[right + j], &border[j]);
-        }
-        for i in (1..reach + 1).rev().filter(|&i| k + i < banded) {
-            subtract(&mut sum, row[reach + i], &x[k + i]);
-        }
-        x[k] = sum.map(|value| value * row[reach]);
+        let (start, band) = (less(x[k], row[right..below].iter().zip(&*border)), &row[reach + 1..right]);
+        let sum = match x.get(k + 1..k + 1 + reach) {
+            Some(later) => less(start, band.iter().zip(later).rev()),
+            None => less(start, band.iter().zip(&x[k + 1..])),
+        };
+        x[k] = scaled(sum, row[reach]);
     }
+}
+
+#[inline(always)]
+fn scaled<const N: usize>(mut values: [f64; N], factor: f64) -> [f64; N] {
+    for value in &mut values {
+        *value *= factor;
+    }
+    values
 }
 
 #[cfg(test)]
