@@ -45,6 +45,8 @@ pub(crate) struct Batch {
     pub tail: Pack,
     /// Half the length times the [`rate`].
     pub reach: Pack,
+    /// The degree that the linearised series are to have.
+    degree: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -131,13 +133,12 @@ impl Shooting {
             let internal = [moment + couple[0], self.setting.force(simd, &batch.rod, 0)];
             let reach = half
                 * rate(batch.rod.angular[0].load(simd), self.setting.rest_curvature.splat(simd), rotation, internal);
-            let reach_most = reach.reduce_max();
-            let grade = match want {
-                Want::Gradient => None,
-                Want::RoughMatrix => Some(usize::from(reach_most > 0.9 || self.rod.torsion_free())),
-                Want::Matrix => Some(2),
+            batch.degree = match want {
+                Want::Gradient => DEGREES[0],
+                Want::RoughMatrix => DEGREES[usize::from(reach.reduce_max() > 0.9 || self.rod.torsion_free())],
+                Want::Matrix => DEGREES[2],
             };
-            let setting = Setting { least_terms: grade.map_or(6, |grade| DEGREES[grade]), ..self.setting };
+            let setting = Setting { least_terms: batch.degree, ..self.setting };
             let totals = batch.series.expand(
                 simd,
                 &batch.rod,
@@ -155,9 +156,6 @@ impl Shooting {
             origin += totals.span.sum();
             evaluation.elastic_energy += totals.elastic_energy.reduce_sum();
             evaluation.lagrangian += (totals.elastic_energy - totals.work).reduce_sum();
-            if let Some(grade) = grade {
-                evaluation.matrix_error += batch.linearise(simd, &setting, DEGREES[grade], scratch);
-            }
         }
         evaluation
     }
@@ -219,6 +217,12 @@ impl Shooting {
         if trace.reduce_min() > 1.0 { Ok(()) } else { Err(Failure::Diverged) }
     }
 
+    /// Updates a batch's stiffness, and gives its share of [`Evaluation::matrix_error`].
+    fn linearise_batch(&mut self, index: usize, degree: usize) -> f64 {
+        let (batch, scratch) = (&mut self.batches[index], self.scratch.0.get_or_insert_default());
+        dispatch!(self.level, simd => batch.linearise(simd, &self.setting, degree, scratch))
+    }
+
     fn assemble(&self, matrix: &mut Matrix) {
         let joints = self.knots.len() - 2;
         let mut corner = M3::default();
@@ -275,20 +279,26 @@ impl Shooting {
 }
 
 impl Batch {
-    /// Updates the stiffness, and gives this batch's share of [`Evaluation::matrix_error`].
     #[inline(always)]
     fn linearise<S: Simd>(&mut self, simd: S, setting: &Setting, degree: usize, scratch: &mut Scratch) -> f64 {
         let equations = Linearised::new(simd, &self.rod, &self.series, setting, degree, &mut scratch.variation);
-        self.stiffness.update(simd, self.rod.half.load(simd), equations, &mut scratch.blocks);
+        self.stiffness.update(simd, equations, &mut scratch.blocks);
         // The first terms left out are about as large as the last ones of R, or as those of a straight rod's exponentials.
-        let (mut straight, reach) = (Lanes::splat(simd, 1.0), self.reach.load(simd));
-        for k in 1..MAX_TERMS.min(degree + 1) + 1 {
-            straight = straight * reach * (2.0 * INTEGRAL[k - 1]);
-        }
+        let straight = exponential_term(self.reach.load(simd), degree + 1);
         let bent = square(self.series.rotation[degree.min(self.series.terms - 1)].load(simd)).root();
         // An error ε in an interval's turn is one of ε / a² in an eigenvalue, weighted by the interval's length.
         ((bent + straight * 0.1) / self.rod.half.load(simd)).reduce_sum()
     }
+}
+
+/// A bound on the k-th term of the disturbances of a straight interval with the given reach.
+#[inline(always)]
+fn exponential_term<T: Real>(reach: T, k: usize) -> T {
+    let mut term = reach.constant(1.0);
+    for factor in INTEGRAL.iter().take(k) {
+        term = term * (reach * (2.0 * factor));
+    }
+    term
 }
 
 #[inline(always)]
@@ -334,10 +344,13 @@ impl Equations for Shooting {
         matrix: &mut Matrix,
     ) -> Result<Evaluation, Failure> {
         let mut evaluation = dispatch!(self.level, simd => self.shoot(simd, want));
-        dispatch!(self.level, simd => self.join(simd, ends, gradient, &mut evaluation))?;
         if want != Want::Gradient {
+            for index in 0..self.batches.len() {
+                evaluation.matrix_error += self.linearise_batch(index, self.batches[index].degree);
+            }
             self.assemble(matrix);
         }
+        dispatch!(self.level, simd => self.join(simd, ends, gradient, &mut evaluation))?;
         Ok(evaluation)
     }
 
@@ -403,6 +416,21 @@ impl Discretisation for Shooting {
             moment,
             force,
         }
+    }
+
+    fn linearise(&mut self, ends: &Ends, gradient: &mut [f64], matrix: &mut Matrix) -> Result<(), Failure> {
+        // The series of the shape are as long as their own accuracy takes. A straight rod's are too short for its disturbances.
+        let long_enough = |batch: &Batch| {
+            batch.reach.0.iter().all(|&reach| exponential_term(reach, batch.series.terms + 1) < self.tolerance)
+        };
+        if self.rod.torsion_free() || !self.batches.iter().all(long_enough) {
+            return self.evaluate(ends, Want::Matrix, gradient, matrix).map(drop);
+        }
+        for index in 0..self.batches.len() {
+            self.linearise_batch(index, self.batches[index].series.terms);
+        }
+        self.assemble(matrix);
+        Ok(())
     }
 
     fn respond(&self, _ends: &Ends, factors: &Factors) -> Box<dyn ScaledResponse> {

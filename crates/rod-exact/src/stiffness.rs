@@ -42,16 +42,11 @@ pub(crate) fn apply<S: Simd>(simd: S, row: &Row, [start, end, force]: [V3<Lanes<
 }
 
 impl Stiffness {
-    /// From the linearised equations of intervals with these half lengths.
+    /// From the linearised equations.
     #[inline(always)]
-    pub(crate) fn update<S: Simd>(
-        &mut self,
-        simd: S,
-        half: Lanes<S>,
-        mut equations: Linearised<'_, S>,
-        blocks: &mut Blocks,
-    ) {
-        for column in 0..9 {
+    pub(crate) fn update<S: Simd>(&mut self, simd: S, mut equations: Linearised<'_, S>, blocks: &mut Blocks) {
+        let (half, rigid) = (equations.rod.half.load(simd), equations.rigid_turn());
+        for column in if rigid.is_some() { 3..9 } else { 0..9 } {
             let (by, axis) = (column / 3, column % 3);
             let mut start = [V3::ZERO; 3];
             start[by][axis] = 1.0;
@@ -61,6 +56,21 @@ impl Stiffness {
                 blocks.moment[parity][by][axis] = end.moment[parity].pack();
             }
             blocks.span[by][axis] = end.span.pack();
+        }
+
+        // A turn of the middle alone is a rigid turn, less the changes of moment and force that go with it.
+        if let Some([moment, force, even, odd, span]) = rigid {
+            let (Blocks { turn: [even_turn, odd_turn], moment: [even_moment, odd_moment], span: spans }, zero) =
+                (&mut *blocks, Lanes::splat(simd, 0.0));
+            for (row, whole) in [
+                (even_turn, M3::scalar(zero + 1.0)),
+                (odd_turn, M3::scalar(zero)),
+                (even_moment, even),
+                (odd_moment, odd),
+                (spans, span),
+            ] {
+                row[0] = (whole - row[1].load(simd) * moment - row[2].load(simd) * force).pack();
+            }
         }
 
         // The even part of the turn is the mean of the ends' turns, and the odd part is half their difference.

@@ -29,7 +29,7 @@ pub(crate) struct Variation {
 /// The linearised equations of eight intervals.
 pub(crate) struct Linearised<'a, S: Simd> {
     simd: S,
-    rod: &'a Coefficients,
+    pub rod: &'a Coefficients,
     series: &'a Series,
     setting: &'a Setting,
     /// The highest power of σ.
@@ -80,6 +80,28 @@ impl<'a, S: Simd> Linearised<'a, S> {
             }
         }
         Self { simd, rod, series, setting, degree, variation }
+    }
+
+    /// With no load inside the intervals, a rigid turn of everything is a solution. This gives its μ and φ at
+    /// σ = 0 by its θ, the even and odd parts of its μ at σ = 1, and its change of span.
+    #[inline(always)]
+    pub(crate) fn rigid_turn(&self) -> Option<[M3<Lanes<S>>; 5]> {
+        let Self { simd, rod, series, setting, degree, .. } = *self;
+        if rod.load_terms > 1 || setting.couples {
+            return None;
+        }
+        let nothing = V3([Lanes::splat(simd, 0.0); 3]);
+        let (mut even, mut odd, mut span) = (series.moment[0].load(simd), nothing, nothing);
+        for k in 1..series.terms.min(degree + 1) {
+            if k % 2 == 0 {
+                even += series.moment[k].load(simd);
+            } else {
+                odd += series.moment[k].load(simd);
+                span += series.velocity[k - 1].load(simd).scale(2.0 * INTEGRAL[k - 1]);
+            }
+        }
+        let (moment, force) = (series.moment[0].load(simd), setting.force(simd, rod, 0));
+        Some([M3::hat(-moment), M3::hat(-force), M3::hat(-even), M3::hat(-odd), M3::hat(-span * rod.half.load(simd))])
     }
 
     /// Solves from θ and μ at σ = 0, and φ.

@@ -149,7 +149,15 @@ pub trait Discretisation: Equations + Clone + Send + Sync + 'static {
     /// The section at τ of the state that was last evaluated.
     fn section(&self, tau: f64) -> ScaledSection;
 
-    /// Differentiates the equilibrium that was last evaluated, with [`Want::Matrix`]; `factors` are of that matrix.
+    /// Adds the matrix of the state that was last evaluated, accurate to about the tolerance.
+    ///
+    /// # Errors
+    /// As [`evaluate`](Equations::evaluate).
+    fn linearise(&mut self, ends: &Ends, gradient: &mut [f64], matrix: &mut Matrix) -> Result<(), Failure> {
+        self.evaluate(ends, Want::Matrix, gradient, matrix).map(drop)
+    }
+
+    /// Differentiates the equilibrium that was last [linearised](Self::linearise); `factors` are of that matrix.
     /// Work that only [`ScaledResponse::velocity`] needs is best left until it is called.
     fn respond(&self, ends: &Ends, factors: &Factors) -> Box<dyn ScaledResponse>;
 }

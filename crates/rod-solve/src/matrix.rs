@@ -12,7 +12,7 @@ use crate::Rates;
 pub struct Layout {
     /// The number of banded unknowns.
     pub banded: usize,
-    /// The greatest distance from the diagonal of an entry among them.
+    /// The greatest distance from the diagonal of an entry among them: at least 5.
     pub reach: usize,
     /// The number of dense unknowns.
     pub dense: usize,
@@ -60,6 +60,9 @@ impl Layout {
         }
     }
 }
+
+/// The least reach of a band.
+const RECENT: usize = 5;
 
 /// The length of a record in a chain's matrix.
 const CHAIN_RECORD: usize = 17;
@@ -284,12 +287,13 @@ fn substitute<const N: usize>(layout: Layout, entries: &[f64], x: &mut [[f64; N]
     let (right, below) = (2 * reach + 1, 2 * reach + 1 + dense);
     let (x, border) = x[..banded + dense].split_at_mut(banded);
     let (corner, border) = (&corner[..dense * dense], &mut border[..dense]);
-    // Rows near the edge of the matrix are shorter. The others take a branch of their own, whose loops can be unrolled.
+    // The last few unknowns stay in registers: loading them just after they were stored would stall the processor.
+    let mut recent = [[0.0; N]; RECENT];
     for (k, row) in records.chunks_exact(record).enumerate() {
-        x[k] = match k.checked_sub(reach) {
-            Some(first) => less(x[k], row[..reach].iter().zip(&x[first..][..reach])),
-            None => less(x[k], row[reach - k..reach].iter().zip(&x[..k])),
-        };
+        let (far, near) = row[..reach].split_at(reach - RECENT);
+        let start = less(x[k], far.iter().rev().zip(x[..k.saturating_sub(RECENT)].iter().rev()));
+        let found = less(start, near.iter().zip(&recent));
+        (x[k], recent) = (found, [recent[1], recent[2], recent[3], recent[4], found]);
     }
     for k in 0..dense {
         let carried = less(border[k], records.chunks_exact(record).map(|row| &row[below + k]).zip(&*x));
@@ -299,13 +303,13 @@ fn substitute<const N: usize>(layout: Layout, entries: &[f64], x: &mut [[f64; N]
         let row = &corner[k * dense..][..dense];
         border[k] = scaled(less(border[k], row[k + 1..].iter().zip(&border[k + 1..]).rev()), row[k]);
     }
+    let mut recent = [[0.0; N]; RECENT];
     for (k, row) in records.chunks_exact(record).enumerate().rev() {
-        let (start, band) = (less(x[k], row[right..below].iter().zip(&*border)), &row[reach + 1..right]);
-        let sum = match x.get(k + 1..k + 1 + reach) {
-            Some(later) => less(start, band.iter().zip(later).rev()),
-            None => less(start, band.iter().zip(&x[k + 1..])),
-        };
-        x[k] = scaled(sum, row[reach]);
+        let (near, far) = row[reach + 1..right].split_at(RECENT);
+        let start = less(x[k], row[right..below].iter().zip(&*border));
+        let start = less(start, far.iter().zip(x.iter().skip(k + 1 + RECENT)));
+        let found = scaled(less(start, near.iter().rev().zip(&recent)), row[reach]);
+        (x[k], recent) = (found, [recent[1], recent[2], recent[3], recent[4], found]);
     }
 }
 
@@ -325,7 +329,7 @@ mod tests {
 
     #[test]
     fn factors_solve_and_count_negative_eigenvalues() {
-        for (banded, reach, dense) in [(12, 5, 3), (0, 0, 9), (0, 0, 14), (20, 11, 0), (2, 4, 2)] {
+        for (banded, reach, dense) in [(12, 5, 3), (0, 0, 9), (0, 0, 14), (20, 11, 0), (2, 7, 2)] {
             let layout = Layout { banded, reach, dense, multipliers: 0 };
             let (n, mut matrix) = (layout.size(), Matrix::new(layout));
             for (i, j) in (0..n * n).map(|k| (k / n, k % n)) {

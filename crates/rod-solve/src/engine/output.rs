@@ -8,7 +8,7 @@ use rod_lanes::V3;
 
 use super::Engine;
 use crate::newton::Stability;
-use crate::{Discretisation, Evaluation, MOTIONS, ScaledResponse, ScaledRod, ScaledSection, Want};
+use crate::{Discretisation, Evaluation, MOTIONS, ScaledResponse, ScaledRod, ScaledSection};
 
 impl<D: Discretisation> Engine<D> {
     pub(super) fn solution(&self, snapped: bool) -> Solution {
@@ -65,7 +65,8 @@ impl<D: Discretisation> Engine<D> {
                 "the shape can change with no motion of the clamps: it is at a fold, or one of a symmetric family",
             ));
         }
-        self.work.evaluate(&ends, Want::Matrix)?;
+        self.work.matrix.reset(self.work.layout);
+        self.work.model.linearise(&ends, &mut self.work.gradient, &mut self.work.matrix)?;
         self.work.factor(0.0);
         let response = self.work.model.respond(&ends, &self.work.factors);
         let wrench_rates = response.wrench_rates();
