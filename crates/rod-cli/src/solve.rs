@@ -1,6 +1,6 @@
 mod layout;
 mod output;
-mod progress;
+pub(crate) mod progress;
 mod summary;
 
 use std::path::PathBuf;
@@ -74,7 +74,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut output = Output::open(layout, printed, args.out.as_deref(), &args.problem)?;
 
     let mut poses = problem.clamps();
-    let (mut progress, mut summary) = (Progress::new(poses.len()), Summary::new(model.name()));
+    let (mut progress, mut summary) = (Progress::new(poses.len(), "poses"), Summary::new(model.name()));
     let (mut size, most) = (1, (BATCH_SAMPLES / samples.count()).clamp(1, BATCH_POSES));
     while poses.len() > 0 && output.is_wanted() {
         let start = Instant::now();

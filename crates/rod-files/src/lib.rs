@@ -3,7 +3,7 @@
 //! A [`Problem`] is read from JSON or TOML, which share one schema, and solved into one [`Record`] for each pose.
 //! Other kinds of file are made of the same pieces: a [`Document`] of [`Node`]s, a [`Setup`] of rod and loads, and poses.
 //!
-//! ```no_run
+//! ```
 //! use rod_files::{Document, Problem, Settings};
 //!
 //! let text = "

@@ -3,6 +3,7 @@
 use rod_core::{InputError, Model};
 use rod_exact::Exact;
 use rod_gvs::{Basis, Gvs};
+use rod_interp::Interp;
 use rod_text::suggestion;
 
 use crate::error::excerpt;
@@ -28,6 +29,8 @@ pub fn model(name: &str, basis: Option<&str>) -> Result<Box<dyn Model>, InputErr
     let gvs = |model: Result<Gvs, _>| model.map(|model| Box::new(model.with_basis(basis)) as Box<dyn Model>);
     let built = match (family, counts.as_deref()) {
         ("exact", Ok([])) => Ok(Box::new(Exact::new()) as _),
+        ("interp", Ok([])) => Ok(Box::new(Interp::new()) as _),
+        ("interp", Ok(&[pieces])) => Interp::with_pieces(pieces).map(|model| Box::new(model) as _),
         ("gvs", Ok([])) => gvs(Ok(Gvs::default())),
         ("gvs", Ok(&[count])) => gvs(Gvs::new(count)),
         ("gvs", Ok(&[a, b, c])) => {
@@ -40,7 +43,7 @@ pub fn model(name: &str, basis: Option<&str>) -> Result<Box<dyn Model>, InputErr
             let hint = meant.map(|meant| format!("did you mean `{meant}`? ")).unwrap_or_default();
             return Err(refuse(format!(
                 "{hint}the models are exact, interp, interp:N with N from 1 to {}, and gvs:N or gvs:N,N,N with N from 1 to {}",
-                256,
+                Interp::MAX_PIECES,
                 basis.max_coefficients()
             )));
         }
