@@ -14,6 +14,19 @@ pub type Lanes<S> = f64x8<S>;
 pub struct Pack(pub [f64; LANES]);
 
 impl Pack {
+    /// The first eight numbers, or all with zeros after them.
+    #[inline(always)]
+    pub fn padded(values: &[f64]) -> Self {
+        if let Some(first) = values.first_chunk() {
+            return Self(*first);
+        }
+        let mut pack = Self::default();
+        for lane in 0..LANES {
+            pack[lane] = values.get(lane).copied().unwrap_or(0.0);
+        }
+        pack
+    }
+
     /// Into registers.
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> Lanes<S> {

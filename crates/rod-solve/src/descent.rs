@@ -23,7 +23,7 @@ impl<E: Equations> Workspace<E> {
     ) -> Result<(), Failure> {
         let mut shift = 30.0 * self.softest;
         for _ in 0..MAX_ITERATIONS {
-            self.count_iteration();
+            self.iterations += 1;
             let energy = self.evaluate(ends, Want::Matrix)?.elastic_energy;
             if enough(&self.model) {
                 return Ok(());

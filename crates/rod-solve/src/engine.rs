@@ -19,7 +19,7 @@ use crate::straight::{NO_SLACK, Straight};
 use crate::workspace::{Workspace, copy};
 use crate::{Discretisation, Evaluation, ScaledRod, Sketch, Want};
 
-/// The most work for one pose (see [`Workspace::effort`]): some seconds.
+/// The most work for one pose (see [`Workspace::cost`]): some seconds.
 const MAX_EFFORT: usize = 100_000_000;
 /// A rod that stretches is taken to reach this many lengths. Its linear law means nothing long before.
 const MAX_STRETCH: f64 = 2.0;
@@ -37,6 +37,8 @@ pub fn solver<D: Discretisation>(rod: Arc<ScaledRod>, model: D, options: &Option
         held: Held::with_room(),
         before: Held::with_room(),
         stride: path::LONGEST_STRIDE,
+        effort: 0,
+        counted: [0; 2],
     })
 }
 
@@ -55,6 +57,9 @@ struct Engine<D> {
     before: Held,
     /// The length of the next step along a path (see [`Grip::distance`]).
     stride: f64,
+    /// The work of the present call, and the iterations of the model and of the chain that it includes.
+    effort: usize,
+    counted: [usize; 2],
 }
 
 /// An equilibrium, in a form that the engine can go back to.
@@ -86,7 +91,7 @@ impl Held {
 impl<D: Discretisation> Engine<D> {
     /// Starts a call: checks that the clamps are within reach, and clears the counts.
     fn begin(&mut self, clamps: &Clamps) -> Result<Grip, SolveError> {
-        (self.work.iterations, self.work.effort, self.chain.iterations, self.chain.effort) = (0, 0, 0, 0);
+        (self.work.iterations, self.chain.iterations, self.effort, self.counted) = (0, 0, 0, [0; 2]);
         let (grip, length) = (Grip::new(clamps, self.rod.length()), self.rod.length());
         let (distance, reach) = (grip.untwisted.chord.norm(), if self.rod.extensible() { MAX_STRETCH } else { 1.0 });
         if distance > reach + self.tolerance {
@@ -103,12 +108,11 @@ impl<D: Discretisation> Engine<D> {
         self.work.iterations + self.chain.iterations
     }
 
-    fn check_effort(&self) -> Result<(), Failure> {
-        if self.work.effort + self.chain.effort > MAX_EFFORT {
-            Err(Failure::IterationLimit(self.iterations()))
-        } else {
-            Ok(())
-        }
+    fn check_effort(&mut self) -> Result<(), Failure> {
+        let [own, rough] = std::mem::replace(&mut self.counted, [self.work.iterations, self.chain.iterations]);
+        self.effort += (self.work.iterations - own) * self.work.cost(self.work.model.knots().len());
+        self.effort += (self.chain.iterations - rough) * self.chain.cost(0);
+        if self.effort > MAX_EFFORT { Err(Failure::IterationLimit(self.iterations())) } else { Ok(()) }
     }
 
     /// Accepts the model's present state.

@@ -1,11 +1,6 @@
-//! Banded matrices with a dense border, and their LU factors.
-//!
-//! There is no pivoting. That keeps the band, and the signs of the pivots are then the signs of the eigenvalues, so
-//! the factors that give a Newton step also tell whether the shape is stable.
+//! Banded matrices with a dense border.
 
-use rod_lanes::{Level, M3, V3, dispatch};
-
-use crate::Rates;
+use rod_lanes::{M3, V3};
 
 /// The shape of a [`Matrix`]: `banded` rows and columns with entries near the diagonal only, then `dense` full ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,11 +35,11 @@ impl Layout {
 
     /// A banded unknown stores its row of the band, its row of the right border, and its column of the lower border.
     #[inline(always)]
-    fn record(self) -> usize {
+    pub(crate) fn record(self) -> usize {
         2 * self.reach + 1 + 2 * self.dense
     }
 
-    fn entries(self) -> usize {
+    pub(crate) fn entries(self) -> usize {
         self.banded * self.record() + self.dense * self.dense
     }
 
@@ -61,34 +56,15 @@ impl Layout {
     }
 }
 
-/// The least reach of a band.
-const RECENT: usize = 5;
-
 /// The length of a record in a chain's matrix.
 const CHAIN_RECORD: usize = 17;
-
-/// Runs `$body` with the sizes of the commonest layouts known to the compiler, which then unrolls its loops.
-macro_rules! unrolled {
-    ($layout:ident => $body:expr) => {
-        match ($layout.banded, $layout.reach, $layout.dense) {
-            (_, 5, 3) => {
-                let $layout = Layout { reach: 5, dense: 3, ..$layout };
-                $body
-            }
-            (0, _, 9) => {
-                let $layout = Layout { banded: 0, dense: 9, ..$layout };
-                $body
-            }
-            _ => $body,
-        }
-    };
-}
 
 /// A square matrix with a [`Layout`].
 #[derive(Clone, Debug, Default)]
 pub struct Matrix {
-    layout: Layout,
-    entries: Vec<f64>,
+    pub(crate) layout: Layout,
+    /// The records of the banded unknowns, then the dense corner row by row.
+    pub(crate) entries: Vec<f64>,
 }
 
 impl Matrix {
@@ -183,168 +159,5 @@ impl Matrix {
     #[inline(always)]
     pub fn corner_mut(&mut self) -> &mut [f64] {
         &mut self.entries[self.layout.banded * self.layout.record()..]
-    }
-}
-
-/// The LU factors of a [`Matrix`], with the reciprocals of the pivots on the diagonal.
-#[derive(Clone, Debug)]
-pub struct Factors {
-    lu: Matrix,
-    level: Level,
-}
-
-impl Factors {
-    /// Room for the factors of a matrix of this layout.
-    pub fn new(layout: Layout, level: Level) -> Self {
-        Self { lu: Matrix::with_room(layout), level }
-    }
-
-    /// Factors `matrix + shift · metric`, and counts the pivots that are not positive.
-    pub fn factor(&mut self, matrix: &Matrix, shift: f64, metric: &Matrix) -> usize {
-        let (layout, lu) = (matrix.layout, &mut self.lu);
-        lu.layout = layout;
-        lu.entries.resize(matrix.entries.len(), 0.0);
-        dispatch!(self.level, _ => {
-            for ((sum, a), b) in lu.entries.iter_mut().zip(&matrix.entries).zip(&metric.entries) {
-                *sum = a + shift * b;
-            }
-        });
-        unrolled!(layout => eliminate(layout, &mut lu.entries))
-    }
-
-    /// Replaces a right-hand side by the solution.
-    pub fn solve(&self, x: &mut [f64]) {
-        let layout = self.lu.layout;
-        unrolled!(layout => substitute::<1>(layout, &self.lu.entries, x.as_chunks_mut().0));
-    }
-
-    /// Replaces nine right-hand sides, given row by row, by the solutions.
-    pub fn solve_rates(&self, x: &mut [Rates]) {
-        let layout = self.lu.layout;
-        dispatch!(self.level, _ => unrolled!(layout => substitute(layout, &self.lu.entries, x)));
-    }
-}
-
-/// `target -= factor · source`.
-#[inline(always)]
-fn subtract(target: &mut [f64], factor: f64, source: &[f64]) {
-    for (t, s) in target.iter_mut().zip(source) {
-        *t -= factor * s;
-    }
-}
-
-#[inline(always)]
-fn eliminate(layout: Layout, entries: &mut [f64]) -> usize {
-    let (Layout { banded, reach, dense, .. }, record) = (layout, layout.record());
-    let (records, corner) = entries.split_at_mut(banded * record);
-    let (right, below) = (2 * reach + 1, 2 * reach + 1 + dense);
-    let mut positive = 0;
-    for k in 0..banded {
-        let (pivot_row, later) = records[k * record..].split_at_mut(record);
-        positive += usize::from(pivot_row[reach] > 0.0);
-        let inverse = pivot_row[reach].recip();
-        pivot_row[reach] = inverse;
-        for j in 0..dense {
-            pivot_row[below + j] *= inverse;
-            subtract(&mut corner[j * dense..][..dense], pivot_row[below + j], &pivot_row[right..below]);
-        }
-        for (i, row) in (1..reach + 1).zip(later.chunks_exact_mut(record)) {
-            let factor = row[reach - i] * inverse;
-            row[reach - i] = factor;
-            subtract(&mut row[reach - i + 1..][..reach], factor, &pivot_row[reach + 1..right]);
-            subtract(&mut row[right..below], factor, &pivot_row[right..below]);
-            subtract(&mut row[below..], pivot_row[reach + i], &pivot_row[below..]);
-        }
-    }
-    let corner = &mut corner[..dense * dense];
-    for k in 0..dense {
-        let (pivot_row, later) = corner[k * dense..].split_at_mut(dense);
-        positive += usize::from(pivot_row[k] > 0.0);
-        let inverse = pivot_row[k].recip();
-        pivot_row[k] = inverse;
-        for row in later.chunks_exact_mut(dense) {
-            row[k] *= inverse;
-            let factor = row[k];
-            subtract(&mut row[k + 1..], factor, &pivot_row[k + 1..]);
-        }
-    }
-    layout.size() - positive
-}
-
-/// `start − Σ factors[i] · terms[i]`. The term that was found last must come last: the sum waits for it.
-#[inline(always)]
-fn less<'a, const N: usize>(mut start: [f64; N], products: impl Iterator<Item = (&'a f64, &'a [f64; N])>) -> [f64; N] {
-    for (&factor, term) in products {
-        subtract(&mut start, factor, term);
-    }
-    start
-}
-
-#[inline(always)]
-fn substitute<const N: usize>(layout: Layout, entries: &[f64], x: &mut [[f64; N]]) {
-    let (Layout { banded, reach, dense, .. }, record) = (layout, layout.record());
-    let (records, corner) = entries.split_at(banded * record);
-    let (right, below) = (2 * reach + 1, 2 * reach + 1 + dense);
-    let (x, border) = x[..banded + dense].split_at_mut(banded);
-    let (corner, border) = (&corner[..dense * dense], &mut border[..dense]);
-    // The last few unknowns stay in registers: loading them just after they were stored would stall the processor.
-    let mut recent = [[0.0; N]; RECENT];
-    for (k, row) in records.chunks_exact(record).enumerate() {
-        let (far, near) = row[..reach].split_at(reach - RECENT);
-        let start = less(x[k], far.iter().rev().zip(x[..k.saturating_sub(RECENT)].iter().rev()));
-        let found = less(start, near.iter().zip(&recent));
-        (x[k], recent) = (found, [recent[1], recent[2], recent[3], recent[4], found]);
-    }
-    for k in 0..dense {
-        let carried = less(border[k], records.chunks_exact(record).map(|row| &row[below + k]).zip(&*x));
-        border[k] = less(carried, corner[k * dense..][..k].iter().zip(&border[..k]));
-    }
-    for k in (0..dense).rev() {
-        let row = &corner[k * dense..][..dense];
-        border[k] = scaled(less(border[k], row[k + 1..].iter().zip(&border[k + 1..]).rev()), row[k]);
-    }
-    let mut recent = [[0.0; N]; RECENT];
-    for (k, row) in records.chunks_exact(record).enumerate().rev() {
-        let (near, far) = row[reach + 1..right].split_at(RECENT);
-        let start = less(x[k], row[right..below].iter().zip(&*border));
-        let start = less(start, far.iter().zip(x.iter().skip(k + 1 + RECENT)));
-        let found = scaled(less(start, near.iter().rev().zip(&recent)), row[reach]);
-        (x[k], recent) = (found, [recent[1], recent[2], recent[3], recent[4], found]);
-    }
-}
-
-#[inline(always)]
-fn scaled<const N: usize>(mut values: [f64; N], factor: f64) -> [f64; N] {
-    for value in &mut values {
-        *value *= factor;
-    }
-    values
-}
-
-#[cfg(test)]
-mod tests {
-    use nalgebra::{DMatrix, DVector};
-
-    use super::*;
-
-    #[test]
-    fn factors_solve_and_count_negative_eigenvalues() {
-        for (banded, reach, dense) in [(12, 5, 3), (0, 0, 9), (0, 0, 14), (20, 11, 0), (2, 7, 2)] {
-            let layout = Layout { banded, reach, dense, multipliers: 0 };
-            let (n, mut matrix) = (layout.size(), Matrix::new(layout));
-            for (i, j) in (0..n * n).map(|k| (k / n, k % n)) {
-                if i.max(j) >= banded || i.abs_diff(j) <= reach {
-                    matrix.add(i, j, ((i * j + 3 * (i + j) + 1) as f64).sin());
-                }
-            }
-            let full = DMatrix::from_fn(n, n, |i, j| matrix.get(i, j));
-            let mut factors = Factors::new(layout, Level::new());
-            let negative = full.symmetric_eigenvalues().iter().filter(|&&value| value < 0.0).count();
-            assert_eq!(factors.factor(&matrix, 0.0, &matrix), negative);
-            let right = DVector::from_fn(n, |i, _| (i as f64).cos());
-            let mut x = right.clone();
-            factors.solve(x.as_mut_slice());
-            assert!((&full * x - right).norm() < 1e-8, "{layout:?}");
-        }
     }
 }

@@ -79,7 +79,7 @@ impl<E: Equations> Workspace<E> {
                 return Err(Failure::Stalled { residual, tolerance });
             }
             leash.iterations -= 1;
-            self.count_iteration();
+            self.iterations += 1;
             if !shrinking && !reuse && residual > tolerance {
                 let failure =
                     if residual < 1e-6 { Failure::Stalled { residual, tolerance } } else { Failure::Diverged };

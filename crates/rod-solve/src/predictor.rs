@@ -49,7 +49,7 @@ impl Predictor {
         let head = packed(ends);
         let mut squares = [Lanes::splat(simd, 0.0); DEPTH];
         for (i, differences) in self.differences.iter_mut().enumerate() {
-            let mut new = if i < HEAD { head[i] } else { padded(&state[(i - HEAD) * LANES..]) }.load(simd);
+            let mut new = if i < HEAD { head[i] } else { Pack::padded(&state[(i - HEAD) * LANES..]) }.load(simd);
             for order in 0..DEPTH {
                 let old = differences[order].load(simd);
                 differences[order] = Pack::of(new);
@@ -100,18 +100,5 @@ fn dot<S: Simd>(a: [Lanes<S>; 2], b: [Lanes<S>; 2]) -> f64 {
 
 #[inline(always)]
 fn packed(Ends { base, tip, chord }: &Ends) -> [Pack; HEAD] {
-    [Pack([base.w, base.v[0], base.v[1], base.v[2], tip.w, tip.v[0], tip.v[1], tip.v[2]]), padded(&chord.0)]
-}
-
-/// The first eight numbers, or all with zeros after them.
-#[inline(always)]
-fn padded(values: &[f64]) -> Pack {
-    if let Some(first) = values.first_chunk() {
-        return Pack(*first);
-    }
-    let mut pack = Pack::default();
-    for lane in 0..LANES {
-        pack[lane] = values.get(lane).copied().unwrap_or(0.0);
-    }
-    pack
+    [Pack([base.w, base.v[0], base.v[1], base.v[2], tip.w, tip.v[0], tip.v[1], tip.v[2]]), Pack::padded(&chord.0)]
 }

@@ -21,8 +21,7 @@ pub(crate) struct Workspace<E> {
     pub spare: [Vec<f64>; 4],
     /// The steps taken since the count was last cleared.
     pub iterations: usize,
-    /// The same, weighted by their cost, in units of about a tenth of a microsecond.
-    pub effort: usize,
+
     /// See [`ScaledRod::softest`].
     pub softest: f64,
     pub conservative: bool,
@@ -42,7 +41,7 @@ impl<E: Equations> Workspace<E> {
             factors: Factors::new(RESERVED, level),
             spare: std::array::from_fn(|_| vector()),
             iterations: 0,
-            effort: 0,
+
             softest: rod.softest(),
             conservative: rod.conservative(),
         };
@@ -85,9 +84,10 @@ impl<E: Equations> Workspace<E> {
         if finite { Ok(self.model.size(&self.step).max(force)) } else { Err(Failure::Diverged) }
     }
 
-    pub(crate) fn count_iteration(&mut self) {
-        self.iterations += 1;
-        self.effort += self.layout.banded * (1 + self.layout.reach / 4) + self.layout.dense.pow(2) / 4;
+    /// About how long an iteration takes on a mesh of this many intervals, in tenths of a microsecond.
+    pub(crate) fn cost(&self, intervals: usize) -> usize {
+        let Layout { banded, reach, dense, .. } = self.layout;
+        banded * reach / 8 + intervals * (3 + dense * dense / 100) + dense.pow(3) / 2000
     }
 
     /// How fast the eigenvalues of the second variation change as the sections turn.
