@@ -1,8 +1,185 @@
+//! `cargo xtask robustness`: the share of random poses that end in a verified stable equilibrium.
+
+mod cases;
+mod judge;
+mod second_variation;
+mod trial;
+
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
+use anyhow::Context;
+use rod_text::{Align, Table};
+use serde::Serialize;
+
+use self::cases::Kind;
+use self::judge::Verdict;
+use self::trial::Attempt;
+use crate::speed::quantile;
+
+const TARGET_PERCENT: f64 = 99.9;
+const TARGET_WEIGHTLESS_SECONDS: f64 = 5e-3;
+/// For each model and kind of case.
+const MAX_FAILURE_FILES: usize = 50;
+
+/// Solve seeded random poses and jumps, and check every answer independently.
+///
+/// Exits with 1 if any model panics, hangs or calls a wrong shape converged, if `exact` ends in a verified stable
+/// equilibrium less than 99.9 % of the time, or if its median fresh solve of a weightless rod takes over 5 ms.
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    /// How many fresh poses, and how many jumps along paths
+    #[arg(long, default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    count: u32,
+    /// The seed of the cases; a smaller count gives the first of the same cases
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// A model to try; may be repeated
+    #[arg(long = "model", default_values = ["exact", "interp", "interp:4", "gvs:4"])]
+    models: Vec<String>,
+    /// Where to write robustness.json, and the failing cases as problem files
+    #[arg(long, default_value = "target/robustness")]
+    out: PathBuf,
+}
 
-pub(crate) fn run(_args: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("this command is not built yet")
+/// One model on one kind of case.
+#[derive(Serialize)]
+struct Row {
+    model: String,
+    kind: Kind,
+    count: usize,
+    verified_percent: f64,
+    unstable: usize,
+    refused: usize,
+    wrong: usize,
+    crashed: usize,
+    snapped: usize,
+    median_weightless_seconds: Option<f64>,
+    median_heavy_seconds: Option<f64>,
+    max_seconds: Option<f64>,
+    /// The largest gap among the verified shapes.
+    max_gap: f64,
+    meets_targets: bool,
+    failures: Vec<Failure>,
+}
+
+#[derive(Serialize)]
+struct Failure {
+    /// A problem whose last pose fails.
+    file: PathBuf,
+    cause: String,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let models = args.models.iter().map(|name| rod_files::model(name, None).map(Arc::from));
+    let models: Vec<Arc<dyn rod_core::Model>> = models.collect::<Result<_, _>>()?;
+    std::fs::create_dir_all(&args.out).with_context(|| format!("cannot create {}", args.out.display()))?;
+    let mut rows = Vec::new();
+    'models: for model in &models {
+        for kind in [Kind::Fresh, Kind::Jump] {
+            let attempts = trial::run(model, kind, args.seed, args.count as usize);
+            let mut row = Row::new(model.name(), kind, &attempts);
+            row.write_failures(&args, &attempts)?;
+            rows.push(row);
+            // A solve that hangs keeps its thread.
+            if attempts.iter().any(|attempt| attempt.verdict == Verdict::Hung) {
+                break 'models;
+            }
+        }
+    }
+
+    let file = args.out.join("robustness.json");
+    let report = serde_json::json!({ "format": 1, "seed": args.seed, "rows": rows });
+    rod_text::write_atomic(&file, format!("{report:#}\n"))?;
+    rod_text::print(table(&rows).text())?;
+    for failure in rows.iter().flat_map(|row| row.failures.iter().take(5)) {
+        rod_text::note(format_args!("{}: {}", failure.file.display(), failure.cause));
+    }
+    rod_text::note(format_args!("wrote {}", file.display()));
+    Ok(ExitCode::from(u8::from(!rows.iter().all(|row| row.meets_targets))))
+}
+
+impl Row {
+    fn new(model: String, kind: Kind, attempts: &[Attempt]) -> Self {
+        let count = |which: fn(&Verdict) -> bool| attempts.iter().filter(|attempt| which(&attempt.verdict)).count();
+        let seconds = |heavy: &[bool], share| {
+            quantile(attempts.iter().filter(|attempt| heavy.contains(&attempt.heavy)).map(|a| a.seconds), share)
+        };
+        let gaps =
+            attempts.iter().filter_map(|a| if let Verdict::Verified { gap } = a.verdict { Some(gap) } else { None });
+        let verified_percent = 100.0 * gaps.clone().count() as f64 / attempts.len() as f64;
+        let median_weightless_seconds = seconds(&[false], 0.5);
+        let fast = kind == Kind::Jump || median_weightless_seconds.is_none_or(|s| s < TARGET_WEIGHTLESS_SECONDS);
+        Self {
+            meets_targets: count(Verdict::is_fault) == 0
+                && (model != judge::EXACT || (verified_percent >= TARGET_PERCENT && fast)),
+            model,
+            kind,
+            count: attempts.len(),
+            verified_percent,
+            unstable: count(|verdict| *verdict == Verdict::Unstable),
+            refused: count(|verdict| matches!(verdict, Verdict::Refused(_))),
+            wrong: count(|verdict| matches!(verdict, Verdict::Wrong(_))),
+            crashed: count(|verdict| matches!(verdict, Verdict::Panicked | Verdict::Hung)),
+            snapped: attempts.iter().filter(|attempt| attempt.snapped).count(),
+            median_weightless_seconds,
+            median_heavy_seconds: seconds(&[true], 0.5),
+            max_seconds: seconds(&[false, true], 1.0),
+            max_gap: gaps.fold(0.0, f64::max),
+            failures: Vec::new(),
+        }
+    }
+
+    /// A reduced model may refuse a pose; `exact` is meant to solve them all.
+    fn write_failures(&mut self, args: &Args, attempts: &[Attempt]) -> anyhow::Result<()> {
+        let faults = attempts.iter().filter(|attempt| attempt.verdict.is_fault());
+        let misses = attempts.iter().filter(|a| matches!(a.verdict, Verdict::Refused(_) | Verdict::Unstable));
+        for attempt in faults.chain(misses.filter(|_| self.model == judge::EXACT)).take(MAX_FAILURE_FILES) {
+            let (model, kind) = (self.model.replace(':', ""), self.kind.name());
+            let file = args.out.join(format!("{model}-{kind}-{}-{}-{}.json", args.seed, attempt.case, attempt.pose));
+            let problem = cases::problem(self.kind, args.seed, attempt.case, attempt.pose + 1);
+            rod_text::write_atomic(&file, format!("{problem}\n"))?;
+            self.failures.push(Failure { file, cause: attempt.verdict.to_string() });
+        }
+        Ok(())
+    }
+}
+
+fn table(rows: &[Row]) -> Table {
+    let words = ["model", "cases"].map(|heading| (heading, Align::Left));
+    let numbers = ["verified %", "unstable", "refused", "wrong", "crashed", "weightless ms", "heavy ms", "slowest ms"];
+    let mut table =
+        Table::new(words.into_iter().chain(numbers.map(|h| (h, Align::Right))).chain([("targets", Align::Left)]));
+    for row in rows {
+        let first =
+            [row.model.clone(), format!("{} {}", row.count, row.kind.name()), format!("{:.2}", row.verified_percent)];
+        let counts = [row.unstable, row.refused, row.wrong, row.crashed].map(|count| count.to_string());
+        let times = [row.median_weightless_seconds, row.median_heavy_seconds, row.max_seconds]
+            .map(|seconds| seconds.map_or(String::new(), |seconds| format!("{:.2}", 1e3 * seconds)));
+        let targets = if row.meets_targets { "met" } else { "MISSED" };
+        table.push(first.into_iter().chain(counts).chain(times).chain([targets.to_owned()]));
+    }
+    table
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_exact_must_solve_and_no_model_may_be_wrong() {
+        let meets = |model: &str, odd_one: Verdict, count: usize, seconds: f64| {
+            let verdicts = std::iter::repeat_n(Verdict::Verified { gap: 0.0 }, count - 1).chain([odd_one]);
+            let attempt = |verdict| Attempt { case: 0, pose: 0, heavy: false, snapped: false, seconds, verdict };
+            Row::new(model.into(), Kind::Fresh, &verdicts.map(attempt).collect::<Vec<_>>()).meets_targets
+        };
+        assert!(meets("exact", Verdict::Unstable, 1000, 1e-3));
+        assert!(!meets("exact", Verdict::Unstable, 999, 1e-3));
+        assert!(!meets("exact", Verdict::Unstable, 1000, 6e-3));
+        assert!(meets("interp", Verdict::Refused(String::new()), 2, 1.0));
+        for fault in [Verdict::Wrong(String::new()), Verdict::Panicked, Verdict::Hung] {
+            assert!(!meets("interp", fault, 10_000, 1e-3));
+        }
+    }
 }
