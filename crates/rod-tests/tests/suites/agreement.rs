@@ -1,0 +1,62 @@
+//! Where two models must give one shape, and how the reduced ones approach the exact one.
+
+use crate::random::{cases, for_all};
+use crate::support::{Rig, assert_below, distance, reference_problem};
+
+#[test]
+fn bases_of_one_size_give_one_shape() {
+    for_all(24, (cases(), 3..=7), |(case, size)| {
+        let (rig, clamps) = case.plain();
+        let shape = |basis| rig.solve(&format!("gvs:{size} {basis}"), &clamps).1;
+        for basis in ["monomial", "chebyshev"] {
+            assert_below!(distance(&shape(basis), &shape("legendre")), 1e-8, "{basis}");
+        }
+    });
+}
+
+#[test]
+fn in_a_plane_interp_is_gvs_3() {
+    for_all(32, cases(), |case| {
+        let (rig, clamps) = case.planar().plain();
+        let [(interp, a), (gvs, b)] = ["interp", "gvs:3"].map(|model| rig.solve(model, &clamps));
+        assert_below!(distance(&a, &b), 1e-8, "shape");
+        assert_below!((interp.tip_wrench.force - gvs.tip_wrench.force).norm(), 1e-6, "force");
+    });
+}
+
+#[test]
+fn the_reduced_models_converge_to_the_exact_one_from_above() {
+    for_all(16, cases(), |case| {
+        let (rig, clamps) = case.smooth().plain();
+        let (exact, truth) = rig.solve("exact", &clamps);
+        for (family, last) in [(["gvs:4", "gvs:8", "gvs:16"], 1e-7), (["interp:2", "interp:4", "interp:16"], 1e-5)] {
+            let solved = family.map(|model| rig.solve(model, &clamps));
+            let errors = solved.each_ref().map(|(_, shape)| distance(shape, &truth));
+            assert!(
+                errors[1] < errors[0] / 2.0 && errors[2] < errors[1] / 10.0 && errors[2] < last,
+                "{family:?}: {errors:?}"
+            );
+            for (model, (solution, _)) in family.iter().zip(solved) {
+                assert_below!(exact.total_energy - solution.total_energy, 1e-7, "{model}");
+            }
+        }
+    });
+}
+
+#[test]
+fn the_larger_models_hold_their_accuracy_on_the_four_scenarios() {
+    for scenario in ["bending", "two-bending", "torsion", "bending-torsion"] {
+        let problem = reference_problem(&format!("study-{scenario}"));
+        let rig = Rig::of(&problem);
+        let shapes = |model| {
+            let mut solver = rig.solver(model);
+            problem.clamps().map(|clamps| rig.follow(model, &mut *solver, &clamps).1).collect::<Vec<_>>()
+        };
+        let truth = shapes("exact");
+        for (model, percent) in [("interp:4", 0.02), ("gvs:12", 0.001)] {
+            for (pose, (shape, truth)) in shapes(model).iter().zip(&truth).enumerate() {
+                assert_below!(100.0 * distance(shape, truth), percent, "{model} on {scenario}, pose {pose}");
+            }
+        }
+    }
+}
