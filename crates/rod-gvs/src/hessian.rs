@@ -20,6 +20,10 @@ use crate::quadrature::{accumulate, running, total};
 use crate::ritz::{Nodes, Ritz, add_on_diagonal};
 use crate::space::Slots;
 
+/// A straight rod that cannot twist carries any torque. This much compliance, in the matrix alone, leaves the torque
+/// as it is where a zero pivot would make it infinite.
+const TWIST_COMPLIANCE: f64 = 1e-10;
+
 /// A square matrix, row by row.
 struct Blocks<'a> {
     entries: &'a mut [f64],
@@ -53,6 +57,9 @@ impl Ritz {
         }
         let mut matrix = Blocks { entries, size };
         let [force, moment] = self.space().multiplier_slots();
+        if self.rod().torsion_free() {
+            matrix.subtract::<false>(moment, moment, M3::scalar(TWIST_COMPLIANCE));
+        }
         self.find_kernels(simd);
         for j in 0..terms[0] {
             let columns = self.space().slots(0, j);

@@ -36,7 +36,9 @@
 //! strain jumps, as at a step in stiffness or a point moment, and a taut or heavy rod needs many coefficients for its
 //! sharp bends at the clamps. A shape is called stable if no *polynomial* change of strain lowers its energy.
 //!
-//! The tip's pose is six conditions, so a rod with fewer than six coefficients in all reaches only special poses.
+//! Few coefficients cannot reach every pose that the rod can: a nearly taut rod whose clamps point well off its chord
+//! gives an error, or a coiled shape under a huge force. With fewer than three for each bending strain, even a plane
+//! shape is out of reach or leaves the clamps' wrenches undetermined, which is an error too.
 
 mod adapt;
 mod basis;
@@ -50,6 +52,7 @@ mod model;
 mod quadrature;
 mod response;
 mod ritz;
+mod scant;
 mod shape;
 mod space;
 #[cfg(test)]

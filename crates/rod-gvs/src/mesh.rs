@@ -12,7 +12,7 @@ use rod_solve::Panel;
 use crate::space::Space;
 
 /// The most panels that a mesh can have beyond its cells.
-const MAX_EXTRA_PANELS: usize = 2000;
+const MAX_EXTRA_PANELS: usize = 1000;
 /// Room for this many is reserved, so that ordinary paths allocate nothing.
 const RESERVED_EXTRA_PANELS: usize = 62;
 

@@ -17,6 +17,7 @@ use rod_solve::{
 use crate::field::{Field, Frames};
 use crate::grip::Grip;
 use crate::mesh::{Mesh, refill};
+use crate::scant::TOO_FEW;
 use crate::shape::{Configuration, Joint};
 use crate::space::Space;
 
@@ -49,6 +50,8 @@ pub(crate) struct Ritz {
     pub(crate) grip: Grip,
     /// P(0), of the last evaluation with a matrix.
     pub(crate) base_kernel: M3,
+    /// See [`Space::locks`], of the same evaluation.
+    locked: bool,
     pub(crate) nodes: Vec<Nodes>,
     /// Room in which to plan a mesh.
     pub(crate) plan: Vec<f64>,
@@ -63,8 +66,16 @@ impl Ritz {
         refill(&mut plan, mesh.room(), mesh.cells().iter().copied());
         let field = Field::new(Arc::new(space));
         let shape = Configuration { field, mesh: Arc::new(mesh), joints: Vec::new(), tip_force: V3::ZERO };
-        let mut ritz =
-            Self { state, shape, grip: Grip::default(), base_kernel: M3::default(), nodes: Vec::new(), plan, age: 0 };
+        let mut ritz = Self {
+            state,
+            shape,
+            grip: Grip::default(),
+            base_kernel: M3::default(),
+            locked: false,
+            nodes: Vec::new(),
+            plan,
+            age: 0,
+        };
         ritz.adopt_plan();
         ritz
     }
@@ -114,6 +125,7 @@ impl Equations for Ritz {
         let evaluation = dispatch!(level, simd => self.gradient(simd, ends, gradient))?;
         if want != Want::Gradient {
             dispatch!(level, simd => self.hessian(simd, matrix.corner_mut()));
+            self.locked = self.space().locks(matrix.corner_mut());
         }
         Ok(evaluation)
     }
@@ -145,6 +157,9 @@ impl Discretisation for Ritz {
     const DESCENDS: bool = true;
 
     fn fit(&mut self, sketch: &Sketch, _ends: &Ends) -> Result<(), Failure> {
+        if self.space().size() < MULTIPLIERS {
+            return Err(TOO_FEW);
+        }
         self.project(sketch);
         self.mesh_by_curvature()
     }
@@ -159,7 +174,7 @@ impl Discretisation for Ritz {
     }
 
     fn refine(&mut self) -> Result<bool, Failure> {
-        self.mesh_by_error()
+        if self.locked { Err(TOO_FEW) } else { self.mesh_by_error() }
     }
 
     fn section(&self, tau: f64) -> ScaledSection {

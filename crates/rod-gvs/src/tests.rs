@@ -50,7 +50,7 @@ fn evaluate(ritz: &mut Ritz, ends: &Ends) -> (Evaluation, DVector<f64>, Matrix) 
 
 fn settle_mesh(ritz: &mut Ritz, ends: &Ends) {
     evaluate(ritz, ends);
-    while ritz.refine().unwrap() {
+    while ritz.mesh_by_error().unwrap() {
         evaluate(ritz, ends);
     }
 }

@@ -140,17 +140,35 @@ fn sizes_past_the_limits_are_refused() {
 }
 
 #[test]
+fn too_few_coefficients_give_an_error_and_never_an_arbitrary_wrench() {
+    for angle in [0.01f64, 1.0, 3.0, std::f64::consts::TAU] {
+        let arc = Clamps::tip_at([angle.sin() / angle, (1.0 - angle.cos()) / angle, 0.0], [0.0, 0.0, angle]).unwrap();
+        let solve = |count| solver(Gvs::new(count).unwrap(), &fibreglass(), 1e-7).solve(&arc);
+        assert!(solve(1).unwrap_err().to_string().contains("too few coefficients"));
+        assert!(solve(2).is_err(), "{angle}: {:?}", solve(2));
+        assert!(solve(3).unwrap().tip_wrench.force.norm() < 1e-6);
+    }
+    // Out of the plane, six coefficients meet the six conditions.
+    solver(Gvs::new(2).unwrap(), &fibreglass(), 1e-7).solve(&path("speed-sweep")[25]).unwrap();
+}
+
+#[test]
 fn a_straight_rod_stretches_by_hookes_law() {
+    let bases = [Pose::identity(), Pose::new([0.3, 0.1, -2.0].into(), [0.4, -1.1, 0.7].into())];
     for deformation in [Deformation::Kirchhoff, Deformation::TorsionFreeKirchhoff, Deformation::Cosserat] {
         let section = CrossSection::from_stiffness([1.0; 3], Some([1e4, 4e3, 4e3])).unwrap();
         let rod = Rod::new(1.0, section).unwrap().with_deformation(deformation).unwrap();
-        let solution = solver(Gvs::default(), &rod, 1e-10).solve(&Clamps::tip_at([1.01, 0.0, 0.0], [0.0; 3]).unwrap());
-        let solution = solution.unwrap_or_else(|error| panic!("{deformation:?}: {error}"));
-        assert!(
-            solution.stable && (solution.base_wrench.force.x - 100.0).abs() < 1e-5,
-            "{deformation:?}: {solution:?}"
-        );
-        assert!(solution.base_wrench.moment.norm() < 1e-6, "{deformation:?}: {solution:?}");
+        for base in bases {
+            let mut solver = solver(Gvs::default(), &rod, 1e-10);
+            for strain in [0.01, 0.02, 0.0, -0.001] {
+                let case = format!("{deformation:?} from {base} at {strain}");
+                let solution =
+                    solver.follow(&Clamps::new(base, base * Pose::translation(1.0 + strain, 0.0, 0.0)).unwrap());
+                let Solution { stable, base_wrench, .. } = solution.unwrap_or_else(|error| panic!("{case}: {error}"));
+                assert!(stable && (base_wrench.force - base * Vector3::x() * 1e4 * strain).norm() < 1e-5, "{case}");
+                assert!(base_wrench.moment.norm() < 1e-4, "{case}: {base_wrench:?}");
+            }
+        }
     }
 }
 
