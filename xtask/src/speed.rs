@@ -1,6 +1,7 @@
 //! `cargo xtask speed`: every figure of the performance page, from one run.
 
 mod baseline;
+mod batch;
 mod fresh;
 mod sweep;
 
@@ -76,6 +77,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
             ("centreline error, in L", timing.centreline_error, for_exact(1e-6)),
             ("99th percentile over median", sweep.jitter(model, rounds)?, Some(Target::AtMost(3.0))),
             ("sensitivities, in warm solves", sweep.sensitivity_cost(model, rounds)?, Some(Target::AtMost(1.0))),
+            ("batch, two threads over one", batch::speed_up(&sweep, model, rounds)?, Some(Target::AtLeast(1.8))),
             (
                 "median fresh solve, in ms",
                 1e3 * fresh::median_seconds(model, rounds.min(5))?,

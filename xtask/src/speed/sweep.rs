@@ -4,6 +4,7 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use anyhow::{Context, ensure};
+use rod_control::Tracker;
 use rod_core::nalgebra::{Vector3, Vector6};
 use rod_core::{Clamp, Clamps, Options, Pose, Shape, Solver};
 use rod_files::{Problem, Setup};
@@ -104,15 +105,16 @@ impl Sweep {
         Ok(all.map(timing).collect())
     }
 
-    /// The 99th percentile of the time of one call over its median, among all calls of all rounds.
+    /// The 99th percentile of the time of a tracker's step over its median, among all steps of all rounds.
     pub(super) fn jitter(&self, model: &str, rounds: usize) -> anyhow::Result<f64> {
-        let first = self.start(model, false)?;
+        let model = rod_files::model(model, None)?;
+        let mut tracker = Tracker::new(&*model, &self.setup.rod, &self.setup.loads, &Options::default())?;
         let mut times = Vec::with_capacity(rounds * self.moves.len());
         for _ in 0..rounds {
-            let mut solver = first.fork();
+            tracker.start(&self.first)?;
             for clamps in &self.moves {
                 let start = Instant::now();
-                black_box(solver.follow(clamps)?);
+                black_box(tracker.step(clamps)?);
                 times.push(start.elapsed().as_secs_f64());
             }
         }
