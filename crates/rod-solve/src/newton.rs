@@ -8,7 +8,7 @@
 use rod_core::Failure;
 
 use crate::workspace::Workspace;
-use crate::{Ends, Equations, Want};
+use crate::{Ends, Equations, Evaluation, Want};
 
 /// What the second variation says of an equilibrium.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,6 +30,8 @@ pub(crate) struct Leash {
     pub iterations: usize,
     /// How many steps may fail to shrink. With none, the solution is the one whose basin holds the start.
     pub setbacks: usize,
+    /// Whether to expect a neutral direction.
+    pub neutral: bool,
 }
 
 /// The longest step, in radians.
@@ -51,30 +53,28 @@ impl<E: Equations> Workspace<E> {
             let reuse = room >= 0.0;
             let matrix = if accurate { Want::Matrix } else { Want::RoughMatrix };
             let residual = self.evaluate(ends, if reuse { Want::Gradient } else { matrix })?.residual;
-            let mut careful = false;
             if !reuse {
-                let reach = 4.0 * residual + self.neutral() / self.stress();
-                let margin = self.evaluation.matrix_error + reach * self.stress();
-                if margin <= GREATEST_MARGIN * self.softest && self.factor(-margin) {
-                    room = reach;
-                } else {
-                    careful = accurate || self.evaluation.matrix_error == 0.0;
-                    accurate |= residual < 1e-3 && margin < 2.0 * self.evaluation.matrix_error || residual < 1e-5;
-                    // The shift keeps steps along a neutral direction small, and vanishes with the residual.
-                    self.factor(self.neutral().min(residual + 1e-5 * self.neutral()));
-                }
+                room = self.factor_for_step(leash.neutral);
             }
             let size = self.newton_step()?;
-            let shrinking = size < 0.6 * last_size || residual < 0.3 * last_residual;
             if residual <= tolerance && size <= room.min(3.0 * tolerance) {
                 return Ok(Stability::Firm);
             }
-            if careful && residual <= tolerance && (size <= 3.0 * tolerance || !shrinking) {
-                let stability = self.stability();
-                if stability == Stability::Firm || residual <= POLISHED || !shrinking || leash.iterations == 0 {
-                    return Ok(stability);
+            let shrinking = size < 0.6 * last_size || residual < 0.3 * last_residual;
+            let matrix_error = self.evaluation.matrix_error;
+            if !reuse && (accurate || matrix_error == 0.0) && residual <= tolerance {
+                // Along a neutral direction the steps do not shrink: they are rounding errors, magnified.
+                let last_chance = !shrinking || (leash.iterations == 0 && residual <= POLISHED);
+                if size <= 3.0 * tolerance || last_chance {
+                    let stability = self.stability();
+                    if stability == Stability::Firm || residual <= POLISHED || last_chance {
+                        return Ok(stability);
+                    }
+                    room = -1.0;
                 }
             }
+            accurate |= residual <= tolerance
+                || (room < 0.0 && residual < 1e-3 && residual * self.stress() < 10.0 * matrix_error);
             if leash.iterations == 0 {
                 return Err(Failure::Stalled { residual, tolerance });
             }
@@ -96,6 +96,34 @@ impl<E: Equations> Workspace<E> {
             room = if reuse && size > 0.1 * last_size { -1.0 } else { room - size };
             (last_size, last_residual) = (size, residual);
         }
+    }
+
+    /// Factors the matrix with the shift that suits it. Gives the room for steps if the factors show a stable shape.
+    fn factor_for_step(&mut self, neutral: bool) -> f64 {
+        let Evaluation { residual, matrix_error, .. } = self.evaluation;
+        let stress = self.stress();
+        if !neutral {
+            let room = 4.0 * residual + self.neutral() / stress;
+            let margin = matrix_error + room * stress;
+            if margin <= GREATEST_MARGIN * self.softest && self.factor(-margin) {
+                return room;
+            }
+            if self.factor(0.0) {
+                return -1.0;
+            }
+        }
+        // Off the solution, a neutral direction's eigenvalue is of the order of the residual, with either sign. A shift
+        // of that order keeps the steps along it small, and the convergence quadratic.
+        let mut shift = (0.05 * residual * stress + matrix_error).min(self.softest) + 1e-4 * self.neutral();
+        for _ in 0..3 {
+            if self.factor(shift) {
+                self.factor(2.0 * shift);
+                return -1.0;
+            }
+            shift *= 4.0;
+        }
+        self.factor(0.0);
+        -1.0
     }
 
     fn stability(&mut self) -> Stability {

@@ -100,7 +100,9 @@ impl<D: Discretisation> Engine<D> {
     fn step(&mut self, grip: Grip, allowed: usize) -> Result<(), Failure> {
         let (ends, iterations) = (grip.ends(), self.work.iterations);
         self.predictor.predict(&ends, self.work.model.state_mut());
-        let leash = Leash { tolerance: self.tolerance, travel: 0.45, iterations: allowed.min(12), setbacks: 0 };
+        let neutral = self.held.stability == Stability::Neutral;
+        let leash =
+            Leash { tolerance: self.tolerance, travel: 0.45, iterations: allowed.min(12), setbacks: 0, neutral };
         let mut stability = self.work.correct(&ends, leash)?;
         if stability != Stability::Unstable && self.refine()? {
             stability = self.polish(&ends, allowed - (self.work.iterations - iterations))?;

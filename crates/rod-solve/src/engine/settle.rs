@@ -17,8 +17,10 @@ impl<D: Discretisation> Engine<D> {
         let limit = self.work.iterations.saturating_add(iterations);
         for _ in 0..MAX_REFINEMENTS {
             let iterations = limit.saturating_sub(self.work.iterations).min(40);
-            let stability =
-                self.work.correct(ends, Leash { tolerance: self.tolerance, travel: 3.0, iterations, setbacks: 5 })?;
+            let stability = self.work.correct(
+                ends,
+                Leash { tolerance: self.tolerance, travel: 3.0, iterations, setbacks: 5, neutral: false },
+            )?;
             if !self.refine()? {
                 return Ok(stability);
             }
