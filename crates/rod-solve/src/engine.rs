@@ -20,7 +20,7 @@ use crate::workspace::{Workspace, copy};
 use crate::{Discretisation, Evaluation, ScaledRod, Sketch, Want};
 
 /// The most work for one pose (see [`Workspace::cost`]): some seconds.
-const MAX_EFFORT: usize = 100_000_000;
+const MAX_EFFORT: usize = 50_000_000;
 /// A rod that stretches is taken to reach this many lengths. Its linear law means nothing long before.
 const MAX_STRETCH: f64 = 2.0;
 

@@ -63,11 +63,12 @@ impl<E: Equations> Workspace<E> {
             let shrinking = size < 0.6 * last_size || residual < 0.3 * last_residual;
             let matrix_error = self.evaluation.matrix_error;
             if !reuse && (accurate || matrix_error == 0.0) && residual <= tolerance {
-                // Along a neutral direction the steps do not shrink: they are rounding errors, magnified.
+                // Along a neutral direction the steps need not shrink: they are rounding errors, or next to nothing, magnified.
+                let flat = residual <= self.neutral() * size;
                 let last_chance = !shrinking || (leash.iterations == 0 && residual <= POLISHED);
-                if size <= 3.0 * tolerance || last_chance {
+                if size <= 3.0 * tolerance || flat || last_chance {
                     let stability = self.stability();
-                    if stability == Stability::Firm || residual <= POLISHED || last_chance {
+                    if stability != Stability::Unstable || residual <= POLISHED || last_chance {
                         return Ok(stability);
                     }
                     room = -1.0;
@@ -127,7 +128,8 @@ impl<E: Equations> Workspace<E> {
     }
 
     fn stability(&mut self) -> Stability {
-        if self.factor(-self.neutral()) {
+        // A neutral eigenvalue is off by the residual, and must not pass for a positive one.
+        if self.factor(-self.neutral() - self.evaluation.residual * self.stress()) {
             Stability::Firm
         } else if self.factor(self.neutral()) {
             Stability::Neutral
