@@ -122,7 +122,7 @@ pub trait Solver: Send + Sync {
     /// If it holds none.
     fn shape(&self) -> Result<Shape, SolveError>;
 
-    /// A second solver in the same state.
+    /// A second solver in the same state. It has no memory in reserve, so its first steps may allocate.
     fn fork(&self) -> Box<dyn Solver>;
 
     /// One section of the held shape. The built-in models allocate nothing here, unlike in [`Solver::shape`].

@@ -176,13 +176,19 @@ impl Shooting {
         self.batches[0].gaps[0].set_lane(0, first_gap);
         let (mut turn_square, mut moment_square, mut trace) =
             (zero + first_gap.dot(first_gap), zero, zero + first_trace);
+        let mut alignment = zero + self.batches[0].middle.lane(0).dot(ends.base);
         let (mut chord_gap, mut chord_change, mut carried) = (ends.chord, V3::ZERO, V3::ZERO);
         for index in 0..count {
             let next = match self.batches.get(index + 1) {
                 Some(next) => (next.ends[0].rotation.lane(0), next.ends[0].moment.lane(0)),
                 None => (ends.tip.matrix(), self.batches[index].ends[1].moment.lane(LANES - 1)),
             };
+            let next_middle = self.batches.get(index + 1).map_or(ends.tip, |next| next.middle.lane(0));
             let batch = &mut self.batches[index];
+            let middle = batch.middle.load(simd);
+            let next_middle =
+                Quat { w: middle.w.shift_elements_left::<1>(next_middle.w), v: shifted(middle.v, next_middle.v) };
+            alignment = alignment.min(middle.dot(next_middle));
             let (starts, start_moment, end_moment) =
                 (batch.ends[0].rotation.load(simd), batch.ends[0].moment.load(simd), batch.ends[1].moment.load(simd));
             let following =
@@ -213,8 +219,8 @@ impl Shooting {
         evaluation.base_moment = self.batches[0].ends[0].moment.lane(0) + value(&self.batches[0].rod.couple, 0, -1.0);
         let last = &self.batches[count - 1];
         evaluation.tip_moment = last.ends[1].moment.lane(LANES - 1) + value(&last.rod.couple, LANES - 1, 1.0);
-        // A gap is the sine of the angle, so it vanishes at half a turn too.
-        if trace.reduce_min() > 1.0 { Ok(()) } else { Err(Failure::Diverged) }
+        // A gap is the sine of the angle, so it vanishes at half a turn too. And matrices cannot see a full turn slip out.
+        if trace.reduce_min() > 1.0 && alignment.reduce_min() > 0.0 { Ok(()) } else { Err(Failure::Diverged) }
     }
 
     /// Updates a batch's stiffness, and gives its share of [`Evaluation::matrix_error`].
@@ -373,6 +379,7 @@ impl Equations for Shooting {
 
 impl Discretisation for Shooting {
     const DESCENDS: bool = false;
+    const STATE_ON_MESH: bool = true;
 
     fn fit(&mut self, sketch: &Sketch, _ends: &Ends) -> Result<(), Failure> {
         self.mesh_sketch(sketch)

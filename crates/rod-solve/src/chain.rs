@@ -120,7 +120,7 @@ impl Chain {
         let (length, compliance, load) = self.first_link;
         let first = Link::new(ends.base, length, compliance, force + load, V3::ZERO);
         let zero = Lanes::splat(simd, 0.0);
-        let (mut lagrangian, mut energy, mut square) = (zero, zero, zero);
+        let (mut lagrangian, mut energy, mut cosine) = (zero, zero, zero + 1.0);
         let (mut span, mut give) = (V3([zero; 3]), M3::scalar(zero));
         // What the last knot of the previous batch has gathered from the base's side.
         let (mut carried, mut carried_block) = (V3::ZERO, M3::default());
@@ -144,7 +144,7 @@ impl Chain {
             let ([by_a, by_b], [by_turn, by_force]) = (spring.gradients(), link.gradients());
             lagrangian += spring.energy + link.lagrangian;
             energy += spring.energy + link.energy;
-            square = square.max(spring.square);
+            cosine = cosine.min(spring.relative.w);
             span += by_force;
             batch.moment = by_b.pack();
             let (by_a, by_b) = (by_a.pack(), (by_b + by_turn).pack());
@@ -177,7 +177,7 @@ impl Chain {
         if let Some(matrix) = matrix {
             matrix.add_block(border, border, give.sum() + first.hessian()[2]);
         }
-        self.sharpest = square.reduce_max().sqrt();
+        self.sharpest = 2.0 * cosine.reduce_min().max(-1.0).acos();
         Evaluation {
             residual: gap.norm(),
             lagrangian: lagrangian.reduce_sum() + first.lagrangian + force.dot(ends.chord),
@@ -206,7 +206,8 @@ impl Equations for Chain {
     ) -> Result<Evaluation, Failure> {
         let matrix = (want != Want::Gradient).then_some(matrix);
         let evaluation = dispatch!(self.level, simd => self.assemble(simd, ends, gradient, matrix));
-        Ok(evaluation)
+        // Past this a spring's moment falls, and at a full turn it would let the turn slip out.
+        if self.sharpest < 4.0 { Ok(evaluation) } else { Err(Failure::Diverged) }
     }
 
     fn size(&self, step: &[f64]) -> f64 {

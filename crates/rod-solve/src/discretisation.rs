@@ -127,6 +127,9 @@ pub trait Discretisation: Equations + Clone + Send + Sync + 'static {
     /// Whether [`Evaluation::lagrangian`] holds away from equilibrium too, so that the engine can descend on it.
     const DESCENDS: bool;
 
+    /// Whether the state's numbers belong to places on the mesh, and so mean something else on another.
+    const STATE_ON_MESH: bool = false;
+
     /// Takes the state, and the knots, that come closest to a sketch which joins `ends`.
     ///
     /// # Errors

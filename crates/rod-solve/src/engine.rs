@@ -3,6 +3,7 @@
 mod fresh;
 mod output;
 mod path;
+mod search;
 mod settle;
 
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use crate::chain::Chain;
 use crate::ends::Grip;
 use crate::newton::Stability;
 use crate::predictor::Predictor;
+use crate::probes::Probes;
 use crate::straight::{NO_SLACK, Straight};
 use crate::workspace::{Workspace, copy};
 use crate::{Discretisation, Evaluation, ScaledRod, Sketch, Want};
@@ -104,6 +106,10 @@ impl<D: Discretisation> Engine<D> {
         !self.rod.extensible() && grip.untwisted.slack() <= NO_SLACK
     }
 
+    fn probes(&self) -> Probes {
+        Probes::of(|tau| self.scaled_section(tau).rotation)
+    }
+
     fn iterations(&self) -> usize {
         self.work.iterations + self.chain.iterations
     }
@@ -120,7 +126,9 @@ impl<D: Discretisation> Engine<D> {
         let (held, model) = (&mut self.held, &self.work.model);
         if held.knots != model.knots() {
             copy(&mut held.knots, model.knots());
-            self.predictor.forget();
+            if D::STATE_ON_MESH {
+                self.predictor.forget();
+            }
         }
         copy(&mut held.state, model.state());
         (held.grip, held.straight, held.stability, held.evaluation) =

@@ -16,6 +16,7 @@ mod mesh;
 mod newton;
 mod panel;
 mod predictor;
+mod probes;
 mod scaled;
 mod seeds;
 mod sketch;

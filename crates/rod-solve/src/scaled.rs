@@ -29,6 +29,8 @@ pub struct Local {
 struct Span {
     /// The values at its end toward the tip.
     end: Local,
+    /// The arc lengths of the rod's stations on either side.
+    stations: [f64; 2],
     /// The mass per length, if the section is the same throughout.
     uniform_mass: Option<f64>,
     /// The distributed force without the weight.
@@ -95,7 +97,7 @@ impl ScaledRod {
         let (span, end) = (&self.spans[index], self.breaks[index + 1]);
         let (local, mass) = match span.uniform_mass {
             Some(mass) => (span.end, mass),
-            None => (self.section(index, tau), self.mean_mass(tau, end)),
+            None => (self.section(tau, span.stations), self.mean_mass(tau, end)),
         };
         Local {
             load: span.end.load + (span.line_force + self.gravity * mass) * (end - tau),
@@ -192,19 +194,14 @@ impl ScaledRod {
         self.breaks.partition_point(|&at| at <= tau).clamp(1, self.breaks.len() - 1) - 1
     }
 
-    /// The stiffnesses within one span, whichever way its ends were rounded.
-    fn section(&self, span: usize, tau: f64) -> Local {
-        let (from, to) = (self.breaks[span], self.breaks[span + 1]);
+    /// The stiffnesses at `tau`, kept between two arc lengths: a break may be rounded to the wrong side of a step.
+    fn section(&self, tau: f64, [from, to]: [f64; 2]) -> Local {
         let length = self.length();
-        let sample = |tau: f64| {
-            let section = self.rod.section_at(tau * length);
-            let (free, linear) = (self.deformation().free_strains(), section.linear_stiffness().unwrap_or_default());
-            let compliance = |i: usize| if free[3 + i] { self.unit / (length * length * linear[i]) } else { 0.0 };
-            [V3(section.angular_stiffness()) * self.unit.recip(), V3([0, 1, 2].map(compliance))]
-        };
-        let margin = (2.0 * SAME_PLACE).min((to - from) / 2.0);
-        let [stiffness, compliance] = sample(tau.max(from + margin).min(to - margin));
-        Local { stiffness, compliance, ..Local::default() }
+        let section = self.rod.section_at((tau * length).max(from).min(to.next_down()));
+        let (free, linear) = (self.deformation().free_strains(), section.linear_stiffness().unwrap_or_default());
+        let compliance = |i: usize| if free[3 + i] { self.unit / (length * length * linear[i]) } else { 0.0 };
+        let stiffness = V3(section.angular_stiffness()) * self.unit.recip();
+        Local { stiffness, compliance: V3([0, 1, 2].map(compliance)), ..Local::default() }
     }
 
     /// The mean mass per length. It is a cubic at most, for which two Gauss points are exact.
@@ -226,6 +223,7 @@ impl ScaledRod {
             *sum = [sum[0] + moment, sum[1] + force + self.gravity * (point.mass / length)];
         }
         self.on_clamps = [at_breaks[0], at_breaks[self.breaks.len() - 1]];
+        let places: Vec<f64> = self.rod.stations().map(|(at, _)| at).collect();
         let (mut couple, mut load) = (V3::ZERO, V3::ZERO);
         for (index, &[from, to]) in self.breaks.array_windows().enumerate().rev() {
             let inside = |share: f64| (from + share * (to - from)) * length;
@@ -235,8 +233,10 @@ impl ScaledRod {
                 .fold([V3::ZERO; 2], |a, b| [a[0] + b[0] * length, a[1] + b[1] * length]);
             let [first, second] = [0.25, 0.75].map(|share| self.rod.section_at(inside(share)));
             let uniform_mass = (first == second).then(|| first.mass_per_length());
-            let end = Local { load, couple, ..self.section(index, (from + to) / 2.0) };
-            self.spans.push(Span { end, uniform_mass, line_force, line_couple });
+            let next = places.partition_point(|&at| at <= inside(0.5)).clamp(1, places.len() - 1);
+            let stations = [places[next - 1], places[next]];
+            let end = Local { load, couple, ..self.section((from + to) / 2.0, stations) };
+            self.spans.push(Span { end, stations, uniform_mass, line_force, line_couple });
             self.conservative &= couple == V3::ZERO && line_couple == V3::ZERO;
             couple += line_couple * (to - from) + at_breaks[index][0];
             load += (line_force + self.gravity * self.mean_mass(from, to)) * (to - from) + at_breaks[index][1];

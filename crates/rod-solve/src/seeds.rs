@@ -178,7 +178,32 @@ fn swing(to: V3) -> Quat {
     Quat { w: 1.0 + to[0], v: V3::AXES[0].cross(to) }.normalised()
 }
 
-pub(crate) fn unit(v: V3) -> Option<V3> {
+fn unit(v: V3) -> Option<V3> {
     let norm = v.norm();
     (norm > 1e-9).then(|| v * norm.recip())
+}
+
+/// The polyline from clamp to clamp through a guess's points.
+pub(crate) struct Guide(Vec<(f64, V3)>);
+
+impl Guide {
+    pub(crate) fn new(ends: &Ends, points: &[(f64, V3)]) -> Self {
+        let inner = points.iter().copied().filter(|(tau, _)| (0.01..0.99).contains(tau));
+        let mut corners: Vec<_> = [(0.0, V3::ZERO)].into_iter().chain(inner).chain([(1.0, ends.chord)]).collect();
+        // Closer points would show their noise rather than the rod's direction.
+        corners.dedup_by(|next, kept| next.0 - kept.0 < 0.01);
+        let sides = corners.array_windows().filter_map(|[a, b]| Some(((a.0 + b.0) / 2.0, unit(b.1 - a.1)?)));
+        Self([(0.0, ends.base.tangent())].into_iter().chain(sides).chain([(1.0, ends.tip.tangent())]).collect())
+    }
+
+    pub(crate) fn direction(&self, tau: f64) -> V3 {
+        let next = self.0.partition_point(|side| side.0 <= tau).clamp(1, self.0.len() - 1);
+        let ((from, a), (to, b)) = (self.0[next - 1], self.0[next]);
+        a + (b - a) * ((tau - from) / (to - from))
+    }
+
+    /// About the angle through which it turns.
+    pub(crate) fn turning(&self) -> f64 {
+        self.0.array_windows().map(|[a, b]| (b.1 - a.1).norm()).sum()
+    }
 }

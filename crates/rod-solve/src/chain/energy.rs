@@ -5,15 +5,13 @@ use rod_lanes::{M3, Quat, Real, V3};
 /// The elastic energy between two neighbouring sections, a and b.
 pub(super) struct Spring<T> {
     /// From a to b.
-    relative: Quat<T>,
+    pub relative: Quat<T>,
     /// g(w), which takes the vector part to the rotation vector, and its first derivative.
     gain: [T; 2],
     moment: V3<T>,
     /// K over the length.
     stiffness: V3<T>,
     pub energy: T,
-    /// The squared angle.
-    pub square: T,
 }
 
 impl<T: Real> Spring<T> {
@@ -25,7 +23,7 @@ impl<T: Real> Spring<T> {
         let gain = [inverse * 6.0, inverse * inverse * -6.0];
         let turn = relative.v * gain[0];
         let moment = stiffness.times(turn - rest_turn);
-        Self { relative, gain, moment, stiffness, energy: moment.dot(turn - rest_turn) * 0.5, square: turn.dot(turn) }
+        Self { relative, gain, moment, stiffness, energy: moment.dot(turn - rest_turn) * 0.5 }
     }
 
     /// The derivatives of the rotation vector by the turns of a and of b.

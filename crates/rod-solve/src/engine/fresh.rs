@@ -1,52 +1,18 @@
-//! Solves with nothing to start from: many seeds settle on the chain, and the model solves the promising ones.
+//! Solves with no shape to follow from.
 
 use std::f64::consts::TAU;
 
 use rod_core::{Equilibrium, Failure, Guess, SolveError};
-use rod_lanes::{Quat, V3};
+use rod_lanes::V3;
 
 use super::Engine;
+use super::search::{Found, Search};
 use crate::chain::Resolution;
 use crate::ends::{Grip, nearer_sign};
 use crate::newton::Stability;
-use crate::seeds::{Centreline, Seeds, unit};
+
 use crate::straight::Straight;
-use crate::{Discretisation, Ends, Evaluation, Sketch};
-
-/// Shapes are compared by their orientations here.
-const PROBES: [f64; 5] = [0.13, 0.31, 0.5, 0.69, 0.87];
-
-/// Whether two shapes' orientations at the probes are all within `angle`.
-fn alike(a: &[Quat; 5], b: &[Quat; 5], angle: f64) -> bool {
-    a.iter().zip(b).all(|(a, b)| a.dot(*b).abs() > 1.0 - angle * angle / 8.0)
-}
-
-/// A stable shape of the chain.
-struct Candidate {
-    sketch: Sketch,
-    ends: Ends,
-    evaluation: Evaluation,
-    probes: [Quat; 5],
-}
-
-/// An equilibrium of the model.
-struct Found<D> {
-    model: D,
-    ends: Ends,
-    stability: Stability,
-    evaluation: Evaluation,
-}
-
-/// Which shapes a search is after.
-#[derive(Clone, Copy)]
-enum Search<'a> {
-    /// The one of least energy.
-    Lowest,
-    /// The one of least energy with the tip's own sign, and about this twist.
-    Twisted(f64),
-    /// All, with more seeds along these points if there are any.
-    All(&'a [(f64, V3)]),
-}
+use crate::{Discretisation, Ends};
 
 impl<D: Discretisation> Engine<D> {
     /// Tells whether the rod snapped as the twist was applied.
@@ -105,13 +71,12 @@ impl<D: Discretisation> Engine<D> {
 
     /// A family of neutral shapes counts as one.
     fn holds_the_same_as(&self, other: &Self) -> bool {
-        let probes = |engine: &Self| PROBES.map(|tau| engine.scaled_section(tau).rotation);
         let (a, b) = (&self.held, &other.held);
         let scale = a.evaluation.elastic_energy;
         let level = (a.evaluation.lagrangian - b.evaluation.lagrangian).abs() <= 1e-5 * scale + 1e-14;
         level
             && (a.stability == Stability::Neutral
-                || alike(&probes(self), &probes(other), 0.02 * scale.sqrt().min(1.0) + 1e-7))
+                || self.probes().angle_to(&other.probes()) < 0.02 * scale.sqrt().min(1.0) + 1e-7)
     }
 
     fn start_straight(&mut self, grip: Grip, twist: f64) -> Result<(), SolveError> {
@@ -160,126 +125,6 @@ impl<D: Discretisation> Engine<D> {
             Err(_) => self.buckle(grip, twist)?,
         }
         Ok(())
-    }
-
-    /// At least one equilibrium, least energy first. They are stable unless none is.
-    fn search(&mut self, ends: &Ends, search: Search<'_>) -> Result<Vec<Found<D>>, Failure> {
-        let (candidates, mut failure) = self.candidates(ends, search);
-        // How far the chain's energy, or a reduced model's, can be from the rod's.
-        let doubt = if D::DESCENDS { 0.5 } else { 0.04 };
-        let mut found: Vec<Found<D>> = Vec::new();
-        let mut bar = f64::INFINITY;
-        for Candidate { sketch, ends, evaluation: rough, .. } in candidates {
-            if rough.lagrangian > bar && !matches!(search, Search::All(_)) {
-                break;
-            }
-            self.sketch.copy_from(&sketch);
-            match self.settle(&ends, Resolution::COARSEST) {
-                Ok(stability) => {
-                    let evaluation = self.work.evaluation;
-                    if stability != Stability::Unstable {
-                        bar = bar.min(evaluation.lagrangian.max(rough.lagrangian) + doubt * rough.elastic_energy);
-                    }
-                    let rank = |other: &Found<D>| {
-                        other.evaluation.lagrangian <= evaluation.lagrangian + 1e-6 * evaluation.elastic_energy
-                    };
-                    found.insert(
-                        found.partition_point(rank),
-                        Found { model: self.work.model.clone(), ends, stability, evaluation },
-                    );
-                }
-                Err(cause) if failure == Failure::Diverged => failure = cause,
-                Err(_) => {}
-            }
-        }
-        if found.iter().any(|found| found.stability != Stability::Unstable) {
-            found.retain(|found| found.stability != Stability::Unstable);
-        }
-        if found.is_empty() { Err(failure) } else { Ok(found) }
-    }
-
-    /// The distinct stable shapes of the chain, least energy first, and why there is none if so.
-    fn candidates(&mut self, ends: &Ends, search: Search<'_>) -> (Vec<Candidate>, Failure) {
-        let rod = self.rod.clone();
-        let (twist, points) = match search {
-            Search::Twisted(twist) => (twist, &[][..]),
-            Search::Lowest => (rod.rest_curvature()[0], &[][..]),
-            Search::All(points) => (rod.rest_curvature()[0], points),
-        };
-        let guide = Guide::new(ends, points);
-        let seeds = Seeds::new(&rod, ends, twist.abs() + guide.turning());
-        let guided = (!points.is_empty()).then(|| seeds.through(|tau| guide.direction(tau)));
-        let twists = |centreline: &Centreline| match search {
-            Search::Twisted(_) => [Some(centreline.twist_near(twist, 2.0 * TAU)), None],
-            _ => {
-                let least = centreline.twist_near(twist, TAU);
-                [Some(least), Some(least - TAU.copysign(least - twist))]
-            }
-        };
-        let mut candidates: Vec<Candidate> = Vec::new();
-        let mut failure = Failure::Diverged;
-        for centreline in guided.into_iter().chain(seeds.standard()) {
-            for twist in twists(&centreline).into_iter().flatten() {
-                let ends = seeds.draw(&centreline, twist, &mut self.sketch);
-                self.chain.take(&self.sketch, Resolution::COARSEST);
-                let relaxed = self.check_effort().and_then(|()| {
-                    self.chain.relax(&ends, Resolution::COARSEST, &mut self.sketch, |chain| {
-                        let probes = PROBES.map(|tau| chain.rotation_at(tau));
-                        candidates.iter().any(|known| {
-                            known.ends.tip.dot(ends.tip) > 0.0 && alike(&known.probes, &probes, known.basin())
-                        })
-                    })
-                });
-                match relaxed {
-                    Ok(true) => {
-                        let (evaluation, probes) =
-                            (self.chain.evaluation, PROBES.map(|tau| self.chain.model.rotation_at(tau)));
-                        let rank = |other: &Candidate| {
-                            other.evaluation.lagrangian <= evaluation.lagrangian + 1e-4 * evaluation.elastic_energy
-                        };
-                        candidates.insert(
-                            candidates.partition_point(rank),
-                            Candidate { sketch: self.sketch.clone(), ends, evaluation, probes },
-                        );
-                    }
-                    Ok(false) => {}
-                    Err(cause) => failure = cause,
-                }
-            }
-        }
-        (candidates, failure)
-    }
-}
-
-impl Candidate {
-    /// A descent that comes within this angle ends here.
-    fn basin(&self) -> f64 {
-        0.25 * (1.0 - self.ends.chord.norm()).max(1e-14).sqrt().min(0.5) / 0.5
-    }
-}
-
-/// The polyline from clamp to clamp through a guess's points.
-struct Guide(Vec<(f64, V3)>);
-
-impl Guide {
-    fn new(ends: &Ends, points: &[(f64, V3)]) -> Self {
-        let inner = points.iter().copied().filter(|(tau, _)| (0.01..0.99).contains(tau));
-        let mut corners: Vec<_> = [(0.0, V3::ZERO)].into_iter().chain(inner).chain([(1.0, ends.chord)]).collect();
-        // Closer points would show their noise rather than the rod's direction.
-        corners.dedup_by(|next, kept| next.0 - kept.0 < 0.01);
-        let sides = corners.array_windows().filter_map(|[a, b]| Some(((a.0 + b.0) / 2.0, unit(b.1 - a.1)?)));
-        Self([(0.0, ends.base.tangent())].into_iter().chain(sides).chain([(1.0, ends.tip.tangent())]).collect())
-    }
-
-    fn direction(&self, tau: f64) -> V3 {
-        let next = self.0.partition_point(|side| side.0 <= tau).clamp(1, self.0.len() - 1);
-        let ((from, a), (to, b)) = (self.0[next - 1], self.0[next]);
-        a + (b - a) * ((tau - from) / (to - from))
-    }
-
-    /// About the angle through which it turns.
-    fn turning(&self) -> f64 {
-        self.0.array_windows().map(|[a, b]| (b.1 - a.1).norm()).sum()
     }
 }
 

@@ -70,34 +70,36 @@ impl<D: Discretisation> Engine<D> {
             let ahead =
                 |stride: f64| if stride * 1.01 >= (1.0 - done) * distance { 1.0 } else { done + stride / distance };
             let (share, iterations) = (ahead(self.stride), self.iterations());
-            let Err(failure) = self.step(from.toward(&to, share), allowed) else {
+            let outcome = self.step(from.toward(&to, share), allowed);
+            if outcome == Ok(true) {
                 if !just_failed && self.iterations() - iterations <= 5 {
                     self.stride = LONGEST_STRIDE.min(2.0 * self.stride);
                 }
                 (done, just_failed) = (share, false);
                 continue;
-            };
+            }
             self.rewind();
             // A step that fails at once costs an evaluation, which a cap must see.
             self.work.iterations = self.work.iterations.max(iterations + 1 - self.chain.iterations);
             (self.stride, just_failed) = (0.4 * (share - done) * distance, true);
             if self.stride < SHORTEST_STRIDE * scale {
                 self.stride = OVERSHOOT;
-                if matches!(failure, Failure::TooFine(_) | Failure::Unrepresentable(_)) {
+                if let Err(failure @ (Failure::TooFine(_) | Failure::Unrepresentable(_))) = outcome {
                     return Err(failure.into());
                 } else if cap.is_some() {
                     return Err(SolveError::interrupted(done, true));
                 }
-                done = ahead(OVERSHOOT * scale.sqrt());
-                self.snap(from.toward(&to, done))?;
-                snapped = true;
+                let overshoot = OVERSHOOT * scale.sqrt();
+                done = ahead(overshoot);
+                // If the branch did not turn unstable and the rod hardly moves, it was the iteration that failed.
+                snapped |= self.snap(from.toward(&to, done))? > 3.0 * overshoot || outcome == Ok(false);
             }
         }
         Ok(snapped)
     }
 
-    /// One predicted and corrected step to a stable shape on the same branch.
-    fn step(&mut self, grip: Grip, allowed: usize) -> Result<(), Failure> {
+    /// One predicted and corrected step along the branch. Tells whether the shape is stable, and holds it if so.
+    fn step(&mut self, grip: Grip, allowed: usize) -> Result<bool, Failure> {
         let (ends, iterations) = (grip.ends(), self.work.iterations);
         self.predictor.predict(&ends, self.work.model.state_mut());
         let neutral = self.held.stability == Stability::Neutral;
@@ -107,18 +109,18 @@ impl<D: Discretisation> Engine<D> {
         if stability != Stability::Unstable && self.refine()? {
             stability = self.polish(&ends, allowed - (self.work.iterations - iterations))?;
         }
-        if stability == Stability::Unstable {
-            return Err(Failure::Diverged);
+        if stability != Stability::Unstable {
+            self.hold(grip, stability);
         }
-        self.hold(grip, stability);
-        Ok(())
+        Ok(stability != Stability::Unstable)
     }
 
-    /// Lets the rod fall from the held shape to a stable one between new clamps.
-    fn snap(&mut self, grip: Grip) -> Result<(), SolveError> {
+    /// Lets the rod fall from the held shape to a stable one between new clamps. Gives the angle by which it turned.
+    fn snap(&mut self, grip: Grip) -> Result<f64, SolveError> {
         let ends = grip.ends();
         self.restore();
         self.predictor.forget();
+        let before = self.probes();
         self.sketch_held();
         self.sketch.bend_to(&ends);
         let twist = self.sketch.twist();
@@ -132,7 +134,7 @@ impl<D: Discretisation> Engine<D> {
             Some(stability) => self.hold(grip, stability),
             None => self.buckle(grip, twist)?,
         }
-        Ok(())
+        Ok(before.angle_to(&self.probes()))
     }
 }
 
