@@ -11,7 +11,8 @@ use crate::contact::first_contact;
 use crate::survey::Survey;
 use crate::{Peak, Warning};
 
-const MAX_MISMATCH: f64 = 0.5;
+/// Just above the worst of the paper's scenarios, 0.38, where `gvs:3` is off by 3.3 % of the rod's length.
+const MAX_MISMATCH: f64 = 0.4;
 /// In radians.
 const MAX_REMAINING_TWIST: f64 = 0.01;
 const MAX_REMAINING_SHEAR: f64 = 0.01;
