@@ -15,9 +15,9 @@ use rod_core::{
 };
 
 /// ρ.
-const PENALTY: f64 = 1e5;
+const PENALTY: f64 = 3e3;
 /// The longest step along a path, in rod lengths and radians.
-const STEP: f64 = 0.1;
+const STEP: f64 = 0.4;
 const MAX_ITERATIONS: usize = 500;
 
 fn main() -> Result<(), Box<dyn Error>> {

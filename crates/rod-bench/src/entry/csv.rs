@@ -32,7 +32,9 @@ pub(super) fn read(file: &str, text: &str) -> Result<Vec<Line>, Error> {
         let [model, scenario] = ["model", "scenario"].map(|name| cells.text(name).map(String::from));
         let pose = cells.count("pose").and_then(|pose| pose.ok_or("has no `pose`".into())).map_err(fault)?;
         let index = *seen.entry((model.clone(), scenario.clone(), pose)).or_insert_with(|| {
-            let place = format!("the centreline from line {number}");
+            let names: String =
+                [&model, &scenario].into_iter().flatten().map(|name| format!("`{name:.40}`, ")).collect();
+            let place = format!("the centreline ({names}pose {pose}) from line {number}");
             lines.push(Line { place, model, scenario, pose, ..Line::default() });
             lines.len() - 1
         });
@@ -99,8 +101,8 @@ impl Cells<'_> {
         line.quaternions
             .extend(self.together(["qw", "qx", "qy", "qz"])?.map(|[w, x, y, z]| Quaternion::new(w, x, y, z)));
         for (name, places) in [("tau", &mut line.tau), ("s", &mut line.arc_length)] {
-            if let Some(place) = self.number(name)? {
-                places.get_or_insert_default().push(place);
+            if self.header.columns.contains_key(name) {
+                places.get_or_insert_default().push(self.number(name)?.ok_or_else(|| absent(name))?);
             }
         }
         Ok(())
@@ -134,8 +136,12 @@ impl Cells<'_> {
         let numbers = names.iter().map(|name| self.number(name)).collect::<Result<Vec<_>, _>>()?;
         match numbers.iter().position(Option::is_none) {
             Some(_) if numbers.iter().all(Option::is_none) => Ok(None),
-            Some(absent) => Err(format!("has no number under `{}`", names[absent])),
+            Some(i) => Err(absent(names[i])),
             None => Ok(Some(std::array::from_fn(|i| numbers[i].unwrap_or_default()))),
         }
     }
+}
+
+fn absent(column: &str) -> String {
+    format!("has no number under `{column}`")
 }
