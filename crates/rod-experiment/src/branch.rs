@@ -1,0 +1,100 @@
+//! Markers choose among the equilibria of a pose. They never change one.
+
+use std::f64::consts::TAU;
+
+use rod_core::{Clamps, Guess, Shape, Solution, SolveError, Solver};
+use rod_metrics::{MarkerErrors, marker_errors};
+
+use crate::experiment::Sighting;
+
+/// An equilibrium, with the solver that holds it.
+pub(crate) struct Branch {
+    pub(crate) solver: Box<dyn Solver>,
+    /// With the whole turns that the markers chose.
+    pub(crate) clamps: Clamps,
+    pub(crate) solution: Solution,
+    pub(crate) shape: Shape,
+    /// One for each sighting.
+    pub(crate) errors: MarkerErrors,
+}
+
+pub(crate) fn measure(shape: &Shape, seen: &[Sighting]) -> MarkerErrors {
+    marker_errors(shape, seen.iter().map(|sighting| (sighting.tau, sighting.point)))
+}
+
+impl Branch {
+    /// The stable shape nearest the markers. With none, or for a model that takes no guess, that of least energy.
+    pub(crate) fn nearest(unsolved: &dyn Solver, clamps: &Clamps, seen: &[Sighting]) -> Result<Self, SolveError> {
+        let mut solver = unsolved.fork();
+        let guess = Guess::markers(seen.iter().map(|sighting| (sighting.tau, sighting.point)));
+        let solution = match guess.map(|guess| solver.solve_near(clamps, &guess)) {
+            Err(_) | Ok(Err(SolveError::Unsupported(_))) => solver.solve(clamps),
+            Ok(outcome) => outcome,
+        }?;
+        Self::new(solver, clamps, solution, seen)
+    }
+
+    /// Moves the clamps and lets the rod follow. A failure leaves the branch as it was.
+    pub(crate) fn follow(&mut self, clamps: &Clamps, seen: &[Sighting]) -> Result<(), SolveError> {
+        self.solution = self.solver.follow(clamps)?;
+        (self.clamps, self.shape) = (*clamps, self.solver.shape()?);
+        self.errors = measure(&self.shape, seen);
+        Ok(())
+    }
+
+    /// [`Branch::follow`] on a copy.
+    pub(crate) fn moved(&self, clamps: &Clamps, seen: &[Sighting]) -> Result<Self, SolveError> {
+        let mut solver = self.solver.fork();
+        let solution = solver.follow(clamps)?;
+        Self::new(solver, clamps, solution, seen)
+    }
+
+    /// The mean distance to the markers, in rod lengths.
+    pub(crate) fn error(&self) -> f64 {
+        self.errors.mean().unwrap_or(0.0) / self.shape.length()
+    }
+
+    /// Whether no other branch could be told to be better.
+    pub(crate) fn is_close(&self) -> bool {
+        self.error() < 1e-3
+    }
+
+    /// A gain that is small beside the error that remains may be chance, or one fault making up for another.
+    pub(crate) fn is_clearly_better_than(&self, other: &Self) -> bool {
+        self.error() < 0.7 * other.error() - 1e-4
+    }
+
+    /// Twists the tip by whole turns both ways for as long as that brings the rod nearer the markers, and adds the
+    /// work to `iterations`. A recorded orientation does not tell how often the tip has been turned.
+    pub(crate) fn with_best_turns(self, seen: &[Sighting], iterations: &mut usize) -> Self {
+        const MOST_TURNS: usize = 10;
+        let mut best: Option<Self> = None;
+        for turn in [TAU, -TAU] {
+            let mut last: Option<Self> = None;
+            for _ in 0..MOST_TURNS {
+                let from = last.as_ref().unwrap_or(&self);
+                let clamps = from.clamps.with_twist(from.clamps.twist() + turn).ok().filter(|_| !from.is_close());
+                let Some(Ok(next)) = clamps.map(|clamps| from.moved(&clamps, seen)) else { break };
+                *iterations += next.solution.iterations;
+                if next.error() > from.error() - 1e-5 {
+                    break;
+                }
+                last = Some(next);
+            }
+            best = best.into_iter().chain(last).min_by(|a, b| a.error().total_cmp(&b.error()));
+        }
+        // A turn moves an evenly bent rod no more than a clamp that is off by two degrees does, and could pass for it.
+        let is_evident = |best: &Self| best.error() < (0.6 * self.error() - 1e-3).max(0.25 * self.error());
+        best.filter(is_evident).unwrap_or(self)
+    }
+
+    fn new(
+        solver: Box<dyn Solver>,
+        clamps: &Clamps,
+        solution: Solution,
+        seen: &[Sighting],
+    ) -> Result<Self, SolveError> {
+        let shape = solver.shape()?;
+        Ok(Self { errors: measure(&shape, seen), solver, clamps: *clamps, solution, shape })
+    }
+}

@@ -1,0 +1,181 @@
+use std::time::Instant;
+
+use rayon::prelude::*;
+use rod_core::nalgebra::Point3;
+use rod_core::{Model, Options, Shape};
+use rod_files::{Error, FORMAT};
+
+use crate::experiment::{Frame, Role, clamp_poses};
+use crate::tracker::{Tracker, Work};
+use crate::{Evaluation, Experiment, FrameResult, MarkerResult, Row, Snapshot, Status, spread};
+
+impl Experiment {
+    /// Solves the frames with each model, the models in parallel, and measures the shapes against the markers.
+    ///
+    /// The markers choose the branch and the number of turns at the first frame and after a jump. Otherwise each
+    /// frame follows from the one before. All but the times is the same on any number of threads.
+    ///
+    /// # Errors
+    /// If a model refuses the rod or its loads. A frame that is not solved is no error, and has a [`Status`].
+    pub fn evaluate(&self, models: &[Box<dyn Model>]) -> Result<Evaluation, Error> {
+        self.evaluate_with_progress(models, |_| {})
+    }
+
+    /// [`Experiment::evaluate`] that now and then tells how many more frames are done, of [`Experiment::frames`]
+    /// for each model.
+    ///
+    /// # Errors
+    /// Those of `evaluate`.
+    pub fn evaluate_with_progress(
+        &self,
+        models: &[Box<dyn Model>],
+        progress: impl Fn(usize) + Sync,
+    ) -> Result<Evaluation, Error> {
+        let shown: Vec<_> = spread(&self.data.frames, Evaluation::MAX_SNAPSHOTS).copied().collect();
+        let scored = models.par_iter().with_max_len(1).map(|model| self.score(&**model, &shown, &progress));
+        let (rows, shapes): (Vec<_>, Vec<_>) = scored.collect::<Vec<_>>().into_iter().collect::<Result<_, _>>()?;
+        let snapshots = shown.iter().enumerate().map(|(i, frame)| {
+            let [base, tip] = clamp_poses(&self.plan, frame);
+            let markers = self.data.markers.iter().map(|(track, _)| track.get(frame.index)).collect();
+            let centrelines = shapes.iter().map(|shapes| shapes[i].as_ref().map(centreline).unwrap_or_default());
+            Snapshot { frame: frame.index, base, tip, markers, centrelines: centrelines.collect() }
+        });
+
+        let mut warnings = self.warnings().to_vec();
+        let known = |name: &String| rows.iter().any(|row| row.model == *name) || rod_files::model(name, None).is_ok();
+        let strangers = self.plan.no_gravity.iter().chain(&self.plan.no_marker_masses).filter(|name| !known(name));
+        warnings.extend(strangers.map(|name| format!("loads are turned off for `{name}`, which is no model")));
+        Ok(Evaluation {
+            format: FORMAT,
+            name: self.name(),
+            synthetic: self.plan.synthetic,
+            length: self.plan.length(),
+            frames: self.frames(),
+            frames_skipped: self.data.skipped,
+            tip_orientation_fitted: self.plan.fits_tip(),
+            snapshots: snapshots.collect(),
+            warnings,
+            rows,
+        })
+    }
+
+    /// One model's row, and its shapes in the frames `kept`, which are in order.
+    pub(crate) fn score(
+        &self,
+        model: &dyn Model,
+        kept: &[Frame],
+        progress: &impl Fn(usize),
+    ) -> Result<(Row, Vec<Option<Shape>>), Error> {
+        const FRAMES_A_REPORT: usize = 50;
+        let (markers, percent) = (&self.plan.markers, 100.0 / self.plan.length());
+        let mut tracker = Tracker::new(&self.plan, self.plan.solver(model, &Options::default())?);
+        let (mut by_frame, mut shapes) = (Vec::with_capacity(self.frames()), Vec::new());
+        let mut errors = vec![f32::NAN; self.frames() * markers.len()];
+        let (mut of_marker, mut of_all) = (vec![Tally::default(); markers.len()], Tally::default());
+        for (frame, errors) in self.data.frames.iter().zip(errors.chunks_mut(markers.len())) {
+            let (clamps, seen) = (self.clamps(frame)?, self.sightings(frame));
+            let start = Instant::now();
+            let step = tracker.step(&clamps, &seen);
+            let seconds = start.elapsed().as_secs_f64();
+
+            let mut of_frame = Tally::default();
+            for (sighting, distance) in seen.iter().zip(step.iter().flat_map(|step| step.errors.each())) {
+                let error = distance * percent;
+                errors[sighting.marker] = error as f32;
+                of_marker[sighting.marker].add(error);
+                if sighting.role == Role::Scored {
+                    of_frame.add(error);
+                    of_all.add(error);
+                }
+            }
+            let work = step.as_ref().map_or(Work::default(), |step| step.work);
+            by_frame.push(FrameResult {
+                frame: frame.index,
+                time: frame.time,
+                status: match &step {
+                    Ok(_) => Status::Converged,
+                    Err(error) if error.is_unreachable() => Status::Unreachable,
+                    Err(_) => Status::NotConverged,
+                },
+                message: step.as_ref().err().map(ToString::to_string),
+                taut: step.as_ref().is_ok_and(|step| step.taut),
+                snapped: work.snapped,
+                branch_chosen: work.searched,
+                markers: of_frame.count,
+                mean_position_error_percent: of_frame.mean(),
+                max_position_error_percent: of_frame.max,
+                total_position_error_percent: of_frame.mean().map(|mean| mean * of_frame.count as f64),
+                seconds,
+                iterations: work.iterations,
+            });
+            if kept.get(shapes.len()).is_some_and(|next| next.index == frame.index) {
+                shapes.push(step.ok().map(|step| step.shape));
+            }
+            if by_frame.len() % FRAMES_A_REPORT == 0 {
+                progress(FRAMES_A_REPORT);
+            }
+        }
+        progress(by_frame.len() % FRAMES_A_REPORT);
+
+        let solved = by_frame.iter().filter(|frame| frame.status == Status::Converged);
+        let by_marker =
+            markers.iter().zip(&self.data.markers).zip(of_marker).map(|((marker, (_, role)), tally)| MarkerResult {
+                name: marker.name.clone(),
+                at: marker.at,
+                scored: *role == Role::Scored,
+                frames: tally.count,
+                mean_position_error_percent: tally.mean(),
+                deviation_percent: (tally.count > 1).then(|| (tally.squares / (tally.count - 1) as f64).sqrt()),
+                max_position_error_percent: tally.max,
+            });
+        let (gravity, marker_masses) = self.plan.switches(&model.name());
+        let row = Row {
+            model: model.name(),
+            gravity,
+            marker_masses,
+            frames_solved: solved.clone().count(),
+            frames_taut: solved.clone().filter(|frame| frame.taut).count(),
+            max_position_error_percent: of_all.max,
+            mean_position_error_percent: of_all.mean(),
+            mean_seconds: Tally::of(solved.clone().map(|frame| frame.seconds)).mean(),
+            mean_iterations: Tally::of(solved.map(|frame| frame.iterations as f64)).mean(),
+            by_marker: by_marker.collect(),
+            by_frame,
+            errors,
+        };
+        Ok((row, shapes))
+    }
+}
+
+fn centreline(shape: &Shape) -> Vec<Point3<f64>> {
+    shape.samples(101).map(|(_, section)| section.pose.translation.vector.into()).collect()
+}
+
+/// A running mean and sum of squared deviations, by Welford's method.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    count: usize,
+    mean: f64,
+    squares: f64,
+    max: Option<f64>,
+}
+
+impl Tally {
+    fn of(values: impl Iterator<Item = f64>) -> Self {
+        let mut tally = Self::default();
+        values.for_each(|value| tally.add(value));
+        tally
+    }
+
+    fn add(&mut self, value: f64) {
+        let deviation = value - self.mean;
+        self.count += 1;
+        self.mean += deviation / self.count as f64;
+        self.squares += deviation * (value - self.mean);
+        self.max = Some(self.max.map_or(value, |max| max.max(value)));
+    }
+
+    fn mean(&self) -> Option<f64> {
+        (self.count > 0).then_some(self.mean)
+    }
+}

@@ -1,0 +1,164 @@
+//! The results of an evaluation. They serialise to the JSON of `rod evaluate`.
+
+use rod_core::Pose;
+use rod_core::nalgebra::Point3;
+use serde::Serialize;
+
+/// How far each model is from the markers. Errors are distances, in % of the rod's length.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The version of the JSON.
+    pub format: u32,
+    /// The experiment's name.
+    pub name: String,
+    /// The experiment file says that its recording is computed, not measured.
+    pub synthetic: bool,
+    /// The rod's length, in metres.
+    pub length: f64,
+    /// The chosen frames in which both grippers are seen.
+    pub frames: usize,
+    /// The chosen frames in which a gripper is missing.
+    pub frames_skipped: usize,
+    /// Each model's tip orientation is fitted to some of the markers, and the errors are those of the others.
+    pub tip_orientation_fitted: bool,
+    /// Where the data contradict the set-up.
+    pub warnings: Vec<String>,
+    /// One for each model.
+    pub rows: Vec<Row>,
+    /// Up to [`Evaluation::MAX_SNAPSHOTS`] frames, evenly spread, for figures. They are not in the JSON.
+    #[serde(skip)]
+    pub snapshots: Vec<Snapshot>,
+}
+
+impl Evaluation {
+    /// The most frames that are kept for figures.
+    pub const MAX_SNAPSHOTS: usize = 50;
+
+    /// Whether every model solved every frame that was not skipped.
+    pub fn is_complete(&self) -> bool {
+        self.rows.iter().all(|row| row.frames_solved == self.frames)
+    }
+}
+
+/// One model's errors. A figure is absent if there is nothing to take it over.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Row {
+    /// The model's name.
+    pub model: String,
+    /// Whether gravity acted in this model.
+    pub gravity: bool,
+    /// Whether the markers' masses did.
+    pub marker_masses: bool,
+    /// The frames that have a shape.
+    pub frames_solved: usize,
+    /// Those of them in which the rod is pulled straight.
+    pub frames_taut: usize,
+    /// The greatest error of any scored marker in any frame.
+    pub max_position_error_percent: Option<f64>,
+    /// The mean over scored markers and frames.
+    pub mean_position_error_percent: Option<f64>,
+    /// For a solved frame, with the search for its branch and the markers' errors.
+    pub mean_seconds: Option<f64>,
+    /// For a solved frame.
+    pub mean_iterations: Option<f64>,
+    /// In the experiment's order.
+    pub by_marker: Vec<MarkerResult>,
+    /// In the recording's order.
+    pub by_frame: Vec<FrameResult>,
+    /// By frame and then by marker, with NaN for none.
+    #[serde(skip)]
+    pub(crate) errors: Vec<f32>,
+}
+
+impl Row {
+    /// One marker's error in one frame, by their places in `by_frame` and `by_marker`, to seven digits.
+    /// There is none if the marker was not seen or the frame not solved.
+    pub fn error_percent(&self, frame: usize, marker: usize) -> Option<f64> {
+        let errors = self.errors.chunks(self.by_marker.len().max(1)).nth(frame)?;
+        errors.get(marker).filter(|error| !error.is_nan()).map(|&error| error.into())
+    }
+}
+
+/// One marker's errors over the solved frames.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct MarkerResult {
+    /// As in the experiment file.
+    pub name: String,
+    /// The arc length, in metres.
+    pub at: f64,
+    /// False if it served to place the tip, so that it counts in no other figure.
+    pub scored: bool,
+    /// The solved frames in which it is seen.
+    pub frames: usize,
+    /// The mean.
+    pub mean_position_error_percent: Option<f64>,
+    /// The sample standard deviation.
+    pub deviation_percent: Option<f64>,
+    /// The greatest.
+    pub max_position_error_percent: Option<f64>,
+}
+
+/// What became of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// It has a shape.
+    Converged,
+    /// No shape of the rod joins its clamps.
+    Unreachable,
+    /// The model found no shape.
+    NotConverged,
+}
+
+/// One frame's errors over the scored markers.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FrameResult {
+    /// Its place in the recording, from 0.
+    pub frame: usize,
+    /// In seconds, if the recording has times.
+    pub time: Option<f64>,
+    /// Whether it was solved.
+    pub status: Status,
+    /// Why not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+    /// The rod is pulled straight, so its shape is the line between the clamps.
+    pub taut: bool,
+    /// The model's branch ended since the frame before.
+    pub snapped: bool,
+    /// The markers chose the branch here.
+    pub branch_chosen: bool,
+    /// The scored markers that are seen.
+    pub markers: usize,
+    /// The mean.
+    pub mean_position_error_percent: Option<f64>,
+    /// The greatest.
+    pub max_position_error_percent: Option<f64>,
+    /// The sum, which is the paper's total error of a configuration.
+    pub total_position_error_percent: Option<f64>,
+    /// The time that it took.
+    pub seconds: f64,
+    /// The solver's steps.
+    pub iterations: usize,
+}
+
+/// One frame as it was measured and as each model has it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// Its place in the recording, from 0.
+    pub frame: usize,
+    /// The base clamp.
+    pub base: Pose,
+    /// The tip clamp. Its orientation means nothing if [`Evaluation::tip_orientation_fitted`].
+    pub tip: Pose,
+    /// The measured markers, in the order of [`Row::by_marker`].
+    pub markers: Vec<Option<Point3<f64>>>,
+    /// For each row, 101 even points of the model's centreline, or none if the frame was not solved.
+    pub centrelines: Vec<Vec<Point3<f64>>>,
+}

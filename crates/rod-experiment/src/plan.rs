@@ -1,0 +1,119 @@
+//! What an experiment file says, apart from where its recording is.
+
+use rod_core::nalgebra::Vector3;
+use rod_core::{InputError, Loads, Model, Options, Solver};
+use rod_files::{Document, Error, Node, Setup};
+
+use crate::gripper::{Gripper, Mount};
+use crate::select::Selection;
+use crate::source;
+
+const KEYS: [&str; 8] = ["name", "synthetic", "markers", "base", "tip", "frames", "no_gravity", "no_marker_masses"];
+
+/// A marker on the rod.
+#[derive(Clone, Debug)]
+pub(crate) struct Marker {
+    pub(crate) name: String,
+    pub(crate) at: f64,
+    pub(crate) mass: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub(crate) document: Document,
+    pub(crate) setup: Setup,
+    pub(crate) markers: Vec<Marker>,
+    /// The base and the tip.
+    pub(crate) mounts: [Mount; 2],
+    pub(crate) selection: Selection,
+    pub(crate) name: Option<String>,
+    pub(crate) synthetic: bool,
+    pub(crate) no_gravity: Vec<String>,
+    pub(crate) no_marker_masses: Vec<String>,
+}
+
+impl Plan {
+    pub(crate) fn new(document: Document) -> Result<Self, Error> {
+        let root = root(&document)?;
+        let setup = Setup::from_node(&root)?;
+        let length = setup.rod.length();
+        let list = root.require("markers")?;
+        let most = Loads::MAX_COUNT - setup.loads.points().len();
+        if !(1..=most).contains(&list.items()?.len()) {
+            return Err(list.error(format_args!("must list between 1 and {most} markers")));
+        }
+        let models = |key| root.optional(key, |list| list.list(|name| name.text().map(model_name)));
+        Ok(Self {
+            markers: list.list(|item| marker(item, length))?,
+            mounts: [
+                root.optional("base", |base| Mount::read(base, false))?.unwrap_or_default(),
+                Mount::read(&root.require("tip")?, true)?,
+            ],
+            selection: root.optional("frames", Selection::read)?.unwrap_or_default(),
+            name: root.optional("name", Node::text)?.map(str::to_owned),
+            synthetic: root.optional("synthetic", Node::flag)?.unwrap_or(false),
+            no_gravity: models("no_gravity")?.unwrap_or_default(),
+            no_marker_masses: models("no_marker_masses")?.unwrap_or_default(),
+            setup,
+            document,
+        })
+    }
+
+    pub(crate) fn root(&self) -> Result<Node<'_>, Error> {
+        root(&self.document)
+    }
+
+    pub(crate) fn error(&self, key: impl Into<String>, cause: impl std::fmt::Display) -> Error {
+        Error::new(self.document.name(), key, cause)
+    }
+
+    pub(crate) fn length(&self) -> f64 {
+        self.setup.rod.length()
+    }
+
+    /// Whether the tip's orientation is fitted to markers, not recorded.
+    pub(crate) fn fits_tip(&self) -> bool {
+        matches!(self.mounts[1].gripper, Gripper::Point { .. })
+    }
+
+    /// Whether a model feels gravity, and whether it carries the markers' masses.
+    pub(crate) fn switches(&self, model: &str) -> (bool, bool) {
+        let on = |list: &[String]| !list.iter().any(|name| name == model);
+        let gravity = on(&self.no_gravity) && self.setup.loads.gravity() != Vector3::zeros();
+        (gravity, gravity && on(&self.no_marker_masses) && self.markers.iter().any(|marker| marker.mass > 0.0))
+    }
+
+    /// The file's loads, with the markers' masses or without.
+    pub(crate) fn loads(&self, masses: bool) -> Result<Loads, InputError> {
+        let mut heavy = self.markers.iter().filter(|marker| masses && marker.mass > 0.0);
+        heavy.try_fold(self.setup.loads.clone(), |loads, marker| loads.with_point_mass(marker.at, marker.mass))
+    }
+
+    pub(crate) fn solver(&self, model: &dyn Model, options: &Options) -> Result<Box<dyn Solver>, Error> {
+        let (gravity, masses) = self.switches(&model.name());
+        let loads = self.loads(masses).and_then(|loads| if gravity { Ok(loads) } else { loads.with_gravity([0.0; 3]) });
+        let solver = loads.and_then(|loads| model.solver(&self.setup.rod, &loads, options));
+        solver.map_err(|cause| self.error("", format_args!("cannot be solved by {}: {cause}", model.name())))
+    }
+}
+
+/// The name by which a built-in model calls itself, such as `gvs:4` for `gvs`. Other names stay.
+pub(crate) fn model_name(name: &str) -> String {
+    rod_files::model(name, None).map_or_else(|_| name.to_owned(), |model| model.name())
+}
+
+fn root(document: &Document) -> Result<Node<'_>, Error> {
+    document.root(&[Setup::KEYS, &source::KEYS, &KEYS].concat())
+}
+
+fn marker(item: &Node<'_>, length: f64) -> Result<Marker, Error> {
+    item.only(&["name", "at", "mass"])?;
+    let (place, mass) = (item.require("at")?, item.optional("mass", Node::number)?.unwrap_or(0.0));
+    let at = place.number()?;
+    // A sum of spacings may miss the tip by rounding.
+    if !(0.0..=length * (1.0 + 1e-9)).contains(&at) {
+        return Err(place.error(format_args!("must be on the rod, between 0 and its length {length} m, not {at:?}")));
+    }
+    item.check(Loads::none().with_point_mass(at, mass))?;
+    Ok(Marker { name: item.require("name")?.text()?.to_owned(), at: at.min(length), mass })
+}

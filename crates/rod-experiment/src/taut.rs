@@ -1,0 +1,52 @@
+//! A rod that is pulled straight.
+//!
+//! Noise puts the measured clamps of a straight rod a little more than its length apart, where no inextensible shape
+//! exists. As its slack vanishes, the shape of a rod tends to the line between its clamps, whatever its loads and
+//! their tilt. So that line is the shape, for every model.
+
+use rod_core::nalgebra::{UnitQuaternion, Vector3, Vector6};
+use rod_core::{Clamps, Curve, Pose, Rod, Section, Shape, SolveError, Wrench};
+
+/// By this share of the length the chord may exceed it.
+const MOST_EXCESS: f64 = 0.015;
+/// By this many radians a clamp may point off the chord.
+const MOST_TILT: f64 = 0.35;
+
+/// The line if the rod is taut, and otherwise what `solve` gives. The flag tells which.
+pub(crate) fn line_or(
+    rod: &Rod,
+    clamps: &Clamps,
+    solve: impl FnOnce() -> Result<Shape, SolveError>,
+) -> Result<(Shape, bool), SolveError> {
+    let chord = clamps.tip().translation.vector - clamps.base().translation.vector;
+    let slack = 1.0 - chord.norm() / rod.length();
+    if !(-MOST_EXCESS..=MOST_EXCESS).contains(&slack) {
+        return Ok((solve()?, false));
+    }
+    let tangents = [clamps.base(), clamps.tip()].map(|clamp| clamp.rotation * Vector3::x());
+    let tilt = tangents[0].angle(&chord).max(tangents[1].angle(&chord));
+    let line = || {
+        let turn = UnitQuaternion::rotation_between(&tangents[0], &chord).unwrap_or_default();
+        let base = Pose::from_parts(clamps.base().translation, turn * clamps.base().rotation);
+        (Shape::new(rod.length(), Line { base, chord: chord.norm() }), true)
+    };
+    let stretches = rod.deformation().free_strains()[3];
+    if slack < 1e-9 && tilt < MOST_TILT && !stretches {
+        return Ok(line());
+    }
+    // With less slack than a gentle bend from the tilted clamps takes up, the rod kinks more sharply than a model
+    // may resolve.
+    let nearly_taut = tilt < MOST_TILT && slack < 1e-5 + tilt * tilt / 30.0;
+    solve().map(|shape| (shape, false)).or_else(|error| if nearly_taut { Ok(line()) } else { Err(error) })
+}
+
+struct Line {
+    base: Pose,
+    chord: f64,
+}
+
+impl Curve for Line {
+    fn section(&self, tau: f64) -> Section {
+        Section::new(self.base * Pose::translation(tau * self.chord, 0.0, 0.0), Vector6::ith(3, 1.0), Wrench::default())
+    }
+}
