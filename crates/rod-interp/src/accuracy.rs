@@ -8,7 +8,7 @@ use rod_lanes::V3;
 
 use crate::chain::Chain;
 use crate::group::Group;
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, SLOPE_PEAK};
 use crate::unknowns::largest;
 
 const MAX_PANELS: usize = 8192;
@@ -29,10 +29,8 @@ pub(crate) struct Watch {
 }
 
 impl Watch {
-    pub(crate) fn new(pieces: usize, tolerance: f64) -> Self {
-        // The error grows at least with the fourth power of the cubic term, even from a shape that has none.
-        let leeway = (0.2 * (tolerance / 1e-7).powf(0.25)).min(0.3);
-        Self { coefficients: vec![[V3::ZERO; 3]; pieces], valid: false, leeway }
+    pub(crate) fn new(pieces: usize) -> Self {
+        Self { coefficients: vec![[V3::ZERO; 3]; pieces], valid: false, leeway: 0.0 }
     }
 
     pub(crate) fn forget(&mut self) {
@@ -53,9 +51,9 @@ impl<G: Group> Chain<G> {
 
     #[inline(always)]
     fn angles(&self, piece: usize) -> [V3; 3] {
-        let [p, a, b] = self.links[piece].piece.state.coefficients.map(|screw| G::parts(screw)[0]);
-        let peak = 4.0 / 27.0 * self.mesh.length;
-        [p, a * peak, b * peak]
+        let [p, a, b] = self.links[piece].piece.state.coefficients;
+        let peak = SLOPE_PEAK * self.mesh.length;
+        [G::parts(p)[0], G::parts(a)[0] * peak, G::parts(b)[0] * peak]
     }
 
     #[inline(never)]
@@ -76,7 +74,9 @@ impl<G: Group> Chain<G> {
         for piece in 0..self.mesh.pieces {
             self.watch.coefficients[piece] = self.angles(piece);
         }
-        self.watch.valid = true;
+        // The error grows at least with the fourth power of the cubic term, even from a shape that has none.
+        let leeway = (0.2 * (self.tolerance / 1e-7).powf(0.25)).min(0.25);
+        (self.watch.valid, self.watch.leeway) = (true, leeway * excess.powf(-0.125).min(2.0));
         Ok(false)
     }
 

@@ -8,9 +8,11 @@ use rod_solve::{Ends, Equations, Evaluation, Layout, Matrix, Want};
 
 use crate::chain::{Chain, Link};
 use crate::group::Group;
-use crate::integral::{Integral, Local, integrate};
+use crate::integral::Integral;
+use crate::mesh::SLOPE_PEAK;
 use crate::piece::{FULL_TURN, Joints, Piece};
-use crate::unknowns::{Part, Unknowns, add_at, largest};
+use crate::single;
+use crate::unknowns::{Part, add_at, largest};
 
 /// The most unknowns that a piece has: four screws on SE(3).
 const MOST_UNKNOWNS: usize = 24;
@@ -52,7 +54,7 @@ impl<G: Group> Equations for Chain<G> {
         gradient: &mut [f64],
         matrix: &mut Matrix,
     ) -> Result<Evaluation, Failure> {
-        let (unknowns, mesh, force) = (self.unknowns, &*self.mesh, Unknowns::<G>::force(&self.state));
+        let (unknowns, mesh, force) = (self.unknowns, &*self.mesh, self.unknowns.force(&self.state));
         let mut evaluation = Evaluation { lagrangian: force.dot(ends.chord), tip_force: force, ..Default::default() };
         let (mut position, mut leverage) = (V3::ZERO, V3::ZERO);
         let mut start = unknowns.frame(&self.state, 0, ends);
@@ -60,13 +62,23 @@ impl<G: Group> Equations for Chain<G> {
         for index in 0..unknowns.pieces {
             let (end, last) = (unknowns.frame(&self.state, index + 1, ends), index + 1 == unknowns.pieces);
             let strains = [unknowns.strain(&self.state, index), unknowns.strain(&self.state, index + 1)];
-            self.links[index] = Link { piece: Piece::new([&start, &end], strains, force, last)?, position, leverage };
+            self.links[index] = Link {
+                piece: Piece::new([&start, &end], strains, force, last)?,
+                torques: self.torques(index),
+                position,
+                leverage,
+            };
             let piece = &self.links[index].piece;
             let integral = match want {
-                Want::Gradient => piece.integrate(&mesh.traits, [mesh.panels(index), &mesh.penalty]),
-                _ if unknowns.pieces == 1 && !mesh.traits.extensible => self.add_single_cubic(piece, matrix),
-                _ => self.add_piece(index, piece, matrix),
+                Want::Gradient => None,
+                _ if const { !G::SHEARS } && unknowns.pieces == 1 && mesh.traits.is_plain() => {
+                    Some(single::integrate(mesh, piece, matrix))
+                }
+                // With a penalty, the integral that comes with the Hessian has the foreseen torques in its gradient.
+                _ => Some(self.add_piece(index, matrix)).filter(|_| mesh.penalty.is_none()),
             };
+            let integral = integral
+                .unwrap_or_else(|| piece.integrate(&mesh.traits, [mesh.panels(index), mesh.penalty.as_slice()]));
             if integral.square > TAU * TAU {
                 return Err(FULL_TURN);
             }
@@ -95,6 +107,7 @@ impl<G: Group> Equations for Chain<G> {
             add_at(gradient, row, ends.chord);
         }
         (self.base_moment, self.tip_force) = (evaluation.base_moment, evaluation.tip_force);
+        self.elastic_energy = evaluation.elastic_energy;
         self.moment_scale = self.typical_moment(&evaluation);
         let (balance, closure) = gradient.split_at(unknowns.coordinates());
         // The defects of all the joints add up in the shape.
@@ -103,28 +116,34 @@ impl<G: Group> Equations for Chain<G> {
     }
 
     fn size(&self, step: &[f64]) -> f64 {
-        let size = |slot: Option<usize>| slot.map_or([0.0; 2], |slot| G::parts(G::read(&step[slot..])).map(V3::norm));
-        (0..self.unknowns.pieces).fold(0.0, |most, piece| {
-            let [first, start, second, end] = self.unknowns.slots(piece).map(size);
-            // The cubics of the slopes peak at 4/27 of the piece's length.
-            let turn = first[0].max(second[0]) + 4.0 / 27.0 * self.mesh.length * (start[0] + end[0]);
-            largest(&[most, turn, first[1], start[1], end[1]])
-        })
+        let mut most = 0.0;
+        for piece in 0..self.unknowns.pieces {
+            let mut sizes = [[0.0; 2]; 4];
+            for (size, screw) in sizes.iter_mut().zip(self.unknowns.change(piece, |row| step[row]).screws) {
+                let [angular, linear] = G::parts(screw);
+                *size = [angular.norm(), linear.norm()];
+            }
+            let [first, start, second, end] = sizes;
+            let turn = largest(&[first[0], second[0]]) + SLOPE_PEAK * self.mesh.length * (start[0] + end[0]);
+            most = largest(&[most, turn, first[1], start[1], end[1]]);
+        }
+        most
     }
 
     fn advance(&mut self, step: &[f64]) {
+        self.foresee_torques(step);
         let (unknowns, state) = (self.unknowns, &mut self.state[..]);
-        unknowns.set_strain(state, 0, unknowns.strain(state, 0) + G::read(step));
         for joint in 1..=unknowns.pieces {
-            let [_, _, pose, strain] = unknowns.slots(joint - 1).map(|slot| slot.map(|slot| G::read(&step[slot..])));
-            if let Some(pose) = pose {
+            let Joints { screws: [_, start, pose, end], force } = unknowns.change(joint - 1, |row| step[row]);
+            if joint == 1 {
+                unknowns.set_strain(state, 0, unknowns.strain(state, 0) + start);
+                unknowns.set_force(state, unknowns.force(state) + force);
+            }
+            if joint < unknowns.pieces {
                 unknowns.set_inner_frame(state, joint, unknowns.inner_frame(state, joint).moved::<G>(pose));
             }
-            if let Some(strain) = strain {
-                unknowns.set_strain(state, joint, unknowns.strain(state, joint) + strain);
-            }
+            unknowns.set_strain(state, joint, unknowns.strain(state, joint) + end);
         }
-        Unknowns::<G>::set_force(state, Unknowns::<G>::force(state) + Unknowns::<G>::force(step));
     }
 
     fn state(&self) -> &[f64] {
@@ -139,8 +158,8 @@ impl<G: Group> Equations for Chain<G> {
 impl<G: Group> Chain<G> {
     /// Integrates a piece, and adds its part of the Hessian column by column.
     #[inline(never)]
-    fn add_piece(&self, index: usize, piece: &Piece<G>, matrix: &mut Matrix) -> Integral<G> {
-        let (mesh, unknowns) = (&*self.mesh, self.unknowns);
+    fn add_piece(&self, index: usize, matrix: &mut Matrix) -> Integral<G> {
+        let (mesh, unknowns, link) = (&*self.mesh, self.unknowns, &self.links[index]);
         let slots = unknowns.slots(index).into_iter().enumerate().filter_map(|(screw, slot)| Some((screw, slot?)));
         let coordinates = slots.flat_map(|(screw, slot)| (0..G::SIZE).map(move |axis| (screw, axis, slot + axis)));
         let (mut columns, mut count) = ([Joints::default(); MOST_UNKNOWNS], 0);
@@ -154,9 +173,9 @@ impl<G: Group> Chain<G> {
             columns[count].force = axis;
             count += 1;
         }
-        let integral = piece.differentiate(&mesh.traits, [mesh.panels(index), &mesh.penalty], &mut columns, count);
+        let integral = link.differentiate(mesh, index, &mut columns, count);
 
-        let gradient = piece.gradient(&integral.gradient);
+        let gradient = link.piece.gradient(&integral.gradient);
         for ((screw, axis, column), three) in coordinates.step_by(3).zip(columns.as_chunks_mut::<3>().0) {
             if screw % 2 == 0 {
                 // The gradient by η, at H exp η, is dexp(η) times the wrench there.
@@ -174,28 +193,6 @@ impl<G: Group> Chain<G> {
         }
         if let Some(slot) = stretching {
             matrix.add_block(slot, slot, M3([3, 2, 1].map(|back| columns[count - back].force)));
-        }
-        integral
-    }
-
-    /// [`Chain::add_piece`] for one inextensible cubic, whose unknowns are its coefficients and need no chain rule.
-    #[inline(always)]
-    fn add_single_cubic(&self, piece: &Piece<G>, matrix: &mut Matrix) -> Integral<G> {
-        let (mesh, mut columns) = (&*self.mesh, [Local::<G>::default(); 6]);
-        for (index, column) in columns.iter_mut().enumerate() {
-            column.coefficients[1 + index / 3] = G::unit(index % 3);
-        }
-        let integral = integrate(&mesh.traits, [mesh.panels(0), &[]], (&piece.state, &piece.to_local), &mut columns, 6);
-        let rows = &mut matrix.corner_mut().as_chunks_mut::<9>().0[..9];
-        for (j, column) in columns.iter().enumerate() {
-            let ([start, _], [end, _]) = (G::parts(column.coefficients[1]), G::parts(column.coefficients[2]));
-            let reach = piece.to_local.tr_mul(column.force);
-            for i in 0..3 {
-                rows[i][j] += start[i];
-                rows[3 + i][j] += end[i];
-                rows[6 + i][j] -= reach[i];
-                rows[j][6 + i] -= reach[i];
-            }
         }
         integral
     }

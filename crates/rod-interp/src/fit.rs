@@ -32,6 +32,7 @@ pub(crate) fn fit<G: Group>(
     let samples = LEAST_SAMPLES.max((sharpest * length / SAMPLE_TURN) as usize + 1);
     let mut walk = Walk::<G>::new(sketch, ends, samples * unknowns.pieces);
     let mut before = None;
+    state.fill(0.0);
     for piece in 0..unknowns.pieces {
         let start = walk.frame;
         let (p, [a, b]) = fit_piece(&mut walk, samples, length)?;
@@ -42,7 +43,7 @@ pub(crate) fn fit<G: Group>(
         unknowns.set_strain(state, unknowns.pieces, b);
         before = Some(Turning::dexp_of_minus(p, &remainders(p.dot(p))).apply(b));
     }
-    Unknowns::<G>::set_force(state, sketch.tip_force());
+    unknowns.set_force(state, sketch.tip_force());
     Ok(())
 }
 

@@ -64,15 +64,11 @@ fn sum<G: Group>(
     tallies: &mut [Tally],
 ) -> Integral<G> {
     dispatch!(traits.level, simd => {
-        let mut gradient = Tally::default();
-        let [mut elastic_energy, mut work, mut square] = [Lanes::splat(simd, 0.0); 3];
+        let mut totals = Totals::new(simd);
         for list in panels {
             for nodes in list {
                 let sections = Sections::new(simd, nodes, traits, state, *to_local);
-                elastic_energy += sections.elastic_energy;
-                work += sections.work();
-                square = square.max(sections.square);
-                gradient.add(simd, nodes, &sections.gradient());
+                totals.add(simd, nodes, &sections);
                 if !changes.is_empty() {
                     let linearised = sections.linearised();
                     for (change, tally) in changes.iter().zip(&mut *tallies) {
@@ -81,12 +77,41 @@ fn sum<G: Group>(
                 }
             }
         }
-        let (elastic_energy, work) = (elastic_energy.reduce_sum(), work.reduce_sum());
-        Integral { gradient: gradient.read(), elastic_energy, work, square: square.reduce_max() }
+        totals.read()
     })
 }
 
-/// The running sums of a [`Local`]. Its lanes are the force, the spin, the three moments, and on SE(3) the three forces.
+/// The running sums of an [`Integral`].
+pub(crate) struct Totals<S: Simd> {
+    gradient: Tally,
+    elastic_energy: Lanes<S>,
+    work: Lanes<S>,
+    square: Lanes<S>,
+}
+
+impl<S: Simd> Totals<S> {
+    #[inline(always)]
+    pub(crate) fn new(simd: S) -> Self {
+        let zero = Lanes::splat(simd, 0.0);
+        Self { gradient: Tally::default(), elastic_energy: zero, work: zero, square: zero }
+    }
+
+    #[inline(always)]
+    pub(crate) fn add<G: Group>(&mut self, simd: S, nodes: &Nodes, sections: &Sections<G, S>) {
+        self.gradient.add(simd, nodes, &sections.gradient());
+        self.elastic_energy += sections.elastic_energy;
+        self.work += sections.work();
+        self.square = self.square.max(sections.square);
+    }
+
+    #[inline(always)]
+    pub(crate) fn read<G: Group>(&self) -> Integral<G> {
+        let (elastic_energy, work) = (self.elastic_energy.reduce_sum(), self.work.reduce_sum());
+        Integral { gradient: self.gradient.read(), elastic_energy, work, square: self.square.reduce_max() }
+    }
+}
+
+/// The running sums of a [`Local`]. Its lanes are the force, the spin, three moments and on SE(3) three forces.
 #[derive(Clone, Copy, Default)]
 struct Tally(V3<Pack>);
 
@@ -103,20 +128,13 @@ impl Tally {
             }
         }
         for axis in 0..3 {
-            let pair = [
-                pairwise(terms[0][axis], terms[1][axis]),
-                pairwise(terms[2][axis], terms[3][axis]),
-                pairwise(terms[4][axis], terms[5][axis]),
-                pairwise(terms[6][axis], terms[7][axis]),
-            ];
-            let total = pairwise(pairwise(pair[0], pair[1]), pairwise(pair[2], pair[3]));
-            self.0[axis] = Pack::of(self.0[axis].load(simd) + total);
+            let [a, b, c, d, e, f, g, h] = &terms;
+            add_sums(simd, &mut self.0[axis], [a[axis], b[axis], c[axis], d[axis], e[axis], f[axis], g[axis], h[axis]]);
         }
     }
 
     #[inline(always)]
     fn read<G: Group>(&self) -> Local<G> {
-        const { assert!(LANES == 8) };
         Local {
             coefficients: [self.wrench::<G>(2), self.wrench::<G>(3), self.wrench::<G>(4)],
             spin: self.0.lane(1),
@@ -130,7 +148,14 @@ impl Tally {
     }
 }
 
-/// The sums of neighbouring lanes of `a`, then of `b`. Three rounds sum eight vectors for the price of two or three.
+/// Adds the sum of each term's lanes to one lane of `sums`. Summing eight together takes half the shuffles.
+#[inline(always)]
+pub(crate) fn add_sums<S: Simd>(simd: S, sums: &mut Pack, [a, b, c, d, e, f, g, h]: [Lanes<S>; LANES]) {
+    let halves = [pairwise(pairwise(a, b), pairwise(c, d)), pairwise(pairwise(e, f), pairwise(g, h))];
+    *sums = Pack::of(sums.load(simd) + pairwise(halves[0], halves[1]));
+}
+
+/// The sums of neighbouring lanes of `a`, then of `b`.
 #[inline(always)]
 fn pairwise<S: Simd>(a: Lanes<S>, b: Lanes<S>) -> Lanes<S> {
     let (even, odd) = a.deinterleave(b);

@@ -34,6 +34,18 @@
 //! | `Kirchhoff` | The stretch follows from the axial force at each section, and adds no unknown |
 //! | `TorsionFreeKirchhoff` | The same, with a stiff penalty on twist at two points of each piece |
 //! | `Cosserat` | The same cubic on SE(3), so that positions are interpolated too |
+//!
+//! # Limits
+//!
+//! A solve fails with [`Failure::Unrepresentable`] in two cases, and more pieces cure both.
+//!
+//! - The ends of a piece are over 0.95 of a turn apart. The logarithm has no continuous value at a full turn.
+//! - The pieces lock: they store more energy in error than the shape holds, because they cannot bend without a stiff
+//!   stretch, shear or twist. A Cosserat rod a hundred diameters long needs about four pieces.
+//!
+//! Otherwise a solution is an equilibrium within the model's family of shapes, and the tolerance says nothing of its
+//! distance from the exact rod. Doubling the pieces shows that distance. Curvature stays continuous at a step in
+//! stiffness or a point moment, where the rod's own jumps, so the error then falls more slowly.
 
 mod accuracy;
 mod chain;
@@ -41,13 +53,16 @@ mod equations;
 mod fit;
 mod group;
 mod integral;
+mod locking;
 mod mesh;
 mod model;
 mod node;
 mod piece;
 mod response;
+mod single;
 #[cfg(test)]
 mod tests;
+mod twist;
 mod unknowns;
 
 pub use model::Interp;

@@ -7,13 +7,15 @@ use std::sync::Arc;
 use rod_lanes::{LANES, Level, Pack, V3};
 use rod_solve::{Panel, ScaledRod};
 
-/// The stiffness against twist of a torsion-free rod, over its greatest bending stiffness and its number of pieces.
-/// The twist that is left then vanishes as the pieces grow in number.
-const TWIST_PENALTY: f64 = 2e4;
+use crate::twist;
+
 /// A break this close to the end of a piece needs no panel of its own.
 const SAME_PLACE: f64 = 1e-12;
-/// Room for this many more panels is kept, so that refining them seldom allocates.
+/// Room is kept for this many more panels, besides one more for each piece.
 const SPARE_PANELS: usize = 14;
+
+/// The greatest value of a slope's cubic, over the piece's length.
+pub(crate) const SLOPE_PEAK: f64 = 4.0 / 27.0;
 
 /// The cubics that multiply x(1), x′ at the start and x′ at the end of a piece, at the share `s` of its length.
 /// Then their derivatives by τ.
@@ -37,25 +39,17 @@ pub(crate) struct Nodes {
     pub(crate) compliance: V3<Pack>,
     pub(crate) load: V3<Pack>,
     pub(crate) couple: V3<Pack>,
+    /// If given, the stress of twist, whatever the strain.
+    pub(crate) torque: Option<Pack>,
 }
 
 impl Nodes {
-    fn place(&mut self, lane: usize, share: f64, length: f64) {
+    /// Puts one lane's node at a share of the piece's length.
+    pub(crate) fn place(&mut self, lane: usize, share: f64, length: f64) {
         let [cubics, slopes] = hermite(share, length);
         for i in 0..3 {
             (self.cubics[i][lane], self.slopes[i][lane]) = (cubics[i], slopes[i]);
         }
-    }
-
-    /// A penalty on twist at the two Gauss points of a piece. A piece has two unknowns of twist, so a penalty at
-    /// more points would lock its bending as well.
-    fn against_twist(stiffness: f64, length: f64) -> Self {
-        let mut nodes = Self::default();
-        for (lane, side) in [-1.0, 1.0].into_iter().enumerate() {
-            nodes.place(lane, 0.5 + side / 12f64.sqrt(), length);
-            nodes.stiffness[0][0][lane] = stiffness * length / 2.0;
-        }
-        nodes
     }
 }
 
@@ -68,6 +62,13 @@ pub(crate) struct Traits {
     pub(crate) has_couples: bool,
 }
 
+impl Traits {
+    /// Whether the rod neither stretches nor carries couples.
+    pub(crate) fn is_plain(&self) -> bool {
+        !self.extensible && !self.has_couples
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Mesh {
     pub(crate) rod: Arc<ScaledRod>,
@@ -78,10 +79,12 @@ pub(crate) struct Mesh {
     /// The greatest stiffness against any strain, which sets the size of rounding errors.
     pub(crate) stiffest: f64,
     pub(crate) greatest_load: f64,
+    /// Against stretch.
+    pub(crate) greatest_compliance: f64,
     /// The applied moment beyond the base.
     pub(crate) base_couple: V3,
-    /// One panel for a torsion-free rod, the same in each piece, and otherwise none.
-    pub(crate) penalty: Vec<Nodes>,
+    /// Against the twist of a torsion-free rod. It is the same in each piece.
+    pub(crate) penalty: Option<Nodes>,
     knots: Vec<f64>,
     panels: Vec<Nodes>,
     /// The index of each piece's first panel, and then the number of panels.
@@ -96,10 +99,9 @@ impl Mesh {
         let length = (pieces as f64).recip();
         let ends = || rod.breaks().array_windows().flat_map(|&[from, to]| [rod.at(from, from), rod.at(to, from)]);
         let bending = ends().map(|local| local.stiffness[1].max(local.stiffness[2])).fold(0.0, f64::max);
-        let twist = if rod.torsion_free() { TWIST_PENALTY * bending * pieces as f64 } else { 0.0 };
+        let twist = if rod.torsion_free() { twist::PENALTY * bending * pieces as f64 } else { 0.0 };
         let shears = rod.deformation().free_strains()[4];
         let linear = ends().filter(|_| shears).flat_map(|local| local.compliance.0.map(f64::recip));
-        let room = 2 * pieces + rod.breaks().len() + SPARE_PANELS;
         let mut mesh = Self {
             traits: Traits {
                 level,
@@ -111,15 +113,23 @@ impl Mesh {
             length,
             stiffest: ends().flat_map(|local| local.stiffness.0).chain(linear).fold(twist, f64::max),
             greatest_load: ends().map(|local| local.load.norm()).fold(0.0, f64::max),
+            greatest_compliance: ends().map(|local| local.compliance[0]).fold(0.0, f64::max),
             base_couple: rod.at(0.0, 0.0).couple,
-            penalty: rod.torsion_free().then(|| Nodes::against_twist(twist, length)).into_iter().collect(),
-            knots: Vec::with_capacity(room),
-            panels: Vec::with_capacity(room),
-            first: Vec::with_capacity(pieces + 1),
+            penalty: rod.torsion_free().then(|| twist::penalty(twist, length)),
+            knots: Vec::new(),
+            panels: Vec::new(),
+            first: Vec::new(),
             rod,
         };
         mesh.divide(Self::FIRST_WIDTH);
-        mesh
+        mesh.with_room()
+    }
+
+    /// Sets memory aside for narrower panels.
+    pub(crate) fn with_room(mut self) -> Self {
+        self.knots.reserve_exact(self.pieces + SPARE_PANELS);
+        self.panels.reserve_exact(self.pieces + SPARE_PANELS);
+        self
     }
 
     /// The ends of the panels.

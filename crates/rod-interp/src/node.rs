@@ -1,8 +1,8 @@
 //! The Lagrangian's density and its derivatives, at eight nodes at once.
 //!
 //! Vectors are in the axes of the piece's first section. With x the cubic and u = x′, a section has the orientation
-//! E = exp x and the strain χ = (κ, ρ) = dexp(−x) u. On SO(3) the stretch is ρ = e₁ + C Eᵀn instead. Here n is the force
-//! that does work on the tangent t = E ρ, and c is the couple. The virtual work is
+//! E = exp x and the strain χ = (κ, ρ) = dexp(−x) u. On SO(3) the stretch is ρ = e₁ + C Eᵀn instead. Here n is the
+//! force that does work on the tangent t = E ρ, and c is the couple. The virtual work is
 //!
 //! ```text
 //! δ𝓛 = σ · δχ − ρ · δ(Eᵀn),   with the stress σ = K (χ − χ̄) − Eᵀ(c, n).
@@ -80,6 +80,9 @@ impl<'a, G: Group, S: Simd> Sections<'a, G, S> {
         } else {
             stretch = axis;
         }
+        if let Some(torque) = &nodes.torque {
+            stress[0][0] = torque.load(simd);
+        }
         if traits.has_couples {
             couple = to_local * nodes.couple.load(simd);
             stress[0] -= turning.apply_transposed(couple);
@@ -154,7 +157,33 @@ pub(crate) struct Linearised<'a, G: Group, S: Simd> {
     couple_by_x: M3<Lanes<S>>,
 }
 
+/// The second derivatives of the density of a rod that neither stretches nor carries couples.
+pub(crate) struct Blocks<S: Simd> {
+    pub(crate) xx: M3<Lanes<S>>,
+    pub(crate) xu: M3<Lanes<S>>,
+    pub(crate) uu: M3<Lanes<S>>,
+    pub(crate) tangent_by_x: M3<Lanes<S>>,
+}
+
 impl<G: Group, S: Simd> Linearised<'_, G, S> {
+    #[inline(always)]
+    pub(crate) fn blocks(&self) -> Blocks<S> {
+        let stiffness = self.at.nodes.stiffness[0].load(self.at.simd);
+        let (by_x, by_u) = (Self::real(&self.strain_by_x), Self::real(&self.strain_by_u));
+        let (mut xx, mut xu, mut uu) = (Self::real(&self.geometric.xx), Self::real(&self.geometric.xu), by_u);
+        for j in 0..3 {
+            xx[j] = by_x.tr_mul_add(stiffness.times(by_x[j]), xx[j]);
+            xu[j] = by_x.tr_mul_add(stiffness.times(by_u[j]), xu[j]);
+            uu[j] = by_u.tr_mul(stiffness.times(by_u[j]));
+        }
+        Blocks { xx, xu, uu, tangent_by_x: self.tangent_by_x }
+    }
+
+    #[inline(always)]
+    fn real(m: &M3<Number<G, S>>) -> M3<Lanes<S>> {
+        M3([G::parts(m[0])[0], G::parts(m[1])[0], G::parts(m[2])[0]])
+    }
+
     /// The change of [`Sections::gradient`] with a change of state.
     #[inline(always)]
     pub(crate) fn vary(&self, change: &Local<G>) -> Density<G, S> {

@@ -19,7 +19,7 @@ use crate::mesh::{Nodes, Traits, hermite};
 pub(crate) const MAX_TURN: f64 = 0.95 * TAU;
 
 pub(crate) const FULL_TURN: Failure = Failure::Unrepresentable(
-    "a cubic piece would come near a full turn, which it cannot describe: use more pieces, as in interp:4",
+    "a cubic piece would come near a full turn, which it cannot describe: use more pieces (interp:N)",
 );
 
 /// The pose of a section, with the base at the origin.
@@ -138,6 +138,15 @@ impl<G: Group> Piece<G> {
         let [x, u] = hermite(s, length).map(|weights| blend(&self.state, weights));
         let strain = Turning::dexp_of_minus(x, &remainders(x.dot(x))).apply(u);
         (self.rotation * exp(G::parts(x)[0]), strain)
+    }
+
+    /// The strain of that section after a change, to first order.
+    pub(crate) fn strain_after(&self, s: f64, length: f64, change: &Joints<G>) -> Screw<G> {
+        let change = self.localise(change, &self.map.jacobian(self.state.coefficients[2]));
+        let [cubics, slopes] = hermite(s, length);
+        let (x, u) = (blend(&self.state, cubics), blend(&self.state, slopes));
+        let map = Turning::dexp_of_minus(x, &remainders(x.dot(x)));
+        map.jacobian(u).mul_add(blend(&change, cubics), map.apply(u + blend(&change, slopes)))
     }
 
     /// The angular velocity of that section, in the world's axes, for each change.

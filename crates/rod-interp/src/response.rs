@@ -4,14 +4,14 @@ use std::array::from_fn;
 use std::sync::{Arc, OnceLock};
 
 use nalgebra::SMatrix;
-use rod_lanes::V3;
+use rod_lanes::{V3, dispatch};
 use rod_solve::{Ends, Factors, MOTIONS, Rates, ScaledResponse};
 
 use crate::chain::{Chain, Link};
 use crate::group::Group;
 use crate::mesh::{Mesh, Nodes};
 use crate::piece::Joints;
-use crate::unknowns::Unknowns;
+use crate::unknowns::{Part, Unknowns};
 
 /// The first of the [`MOTIONS`] that turn the tip, and of those that move it.
 const TIP: usize = 3;
@@ -22,8 +22,10 @@ pub(crate) struct Response<G: Group> {
     unknowns: Unknowns<G>,
     links: Vec<Link<G>>,
     ends: Ends,
-    /// Of the unknowns.
+    /// Of the unknowns, and after them the right-hand sides that gave them.
     rates: Vec<Rates>,
+    /// See [`ScaledResponse::wrench_rates`].
+    wrenches: [Rates; 9],
     /// The velocity of each piece's first section.
     joints: OnceLock<Vec<[V3; MOTIONS]>>,
 }
@@ -31,26 +33,61 @@ pub(crate) struct Response<G: Group> {
 impl<G: Group> Response<G> {
     pub(crate) fn new(chain: &Chain<G>, ends: &Ends, factors: &Factors) -> Self {
         let (mesh, unknowns, links) = (chain.mesh.clone(), chain.unknowns, chain.links.clone());
-        let mut response = Self { mesh, unknowns, links, ends: *ends, rates: Vec::new(), joints: OnceLock::new() };
-        let mut rates = vec![[0.0; MOTIONS]; unknowns.layout().size()];
+        let (rates, wrenches) = (Vec::new(), [[0.0; MOTIONS]; 9]);
+        let mut response = Self { mesh, unknowns, links, ends: *ends, rates, wrenches, joints: OnceLock::new() };
+        let size = unknowns.layout().size();
+        // Minus the rates of the gradient with the unknowns held, and room for a copy.
+        let mut rates = Vec::with_capacity(2 * size);
+        rates.resize(size, [0.0; MOTIONS]);
         for piece in response.end_pieces() {
             // On SO(3) the chord enters only the constraint.
-            let (mut changes, count) = (response.clamp_changes(piece), if G::SHEARS { MOTIONS } else { CHORD });
-            let (mesh, link) = (&*response.mesh, &response.links[piece]);
-            link.piece.differentiate(&mesh.traits, [mesh.panels(piece), &mesh.penalty], &mut changes, count);
+            let count = if G::SHEARS { MOTIONS } else { CHORD };
+            let responses = response.add_wrenches(piece, &response.clamp_changes(piece), count);
             for (row, part) in unknowns.rows(piece) {
-                for (motion, derivatives) in changes[..count].iter().enumerate() {
-                    let vector = part.of(derivatives);
-                    (0..3).for_each(|i| rates[row + i][motion] -= vector[i]);
+                for (motion, derivatives) in responses[..count].iter().enumerate() {
+                    add_column(&mut rates[row..], motion, -part.of(derivatives));
                 }
             }
         }
         if let Some(row) = unknowns.force_slot() {
             (0..3).for_each(|i| rates[row + i][CHORD + i] = -1.0);
         }
-        factors.solve_rates(&mut rates);
+        rates.extend_from_within(..);
+        factors.solve_rates(&mut rates[..size]);
         response.rates = rates;
+        if response.mesh.traits.has_couples {
+            response.wrenches = Default::default();
+            for piece in response.end_pieces() {
+                response.add_wrenches(piece, &response.changes(piece), MOTIONS);
+            }
+        } else {
+            let (rates, sides) = response.rates.split_at(size);
+            dispatch!(response.mesh.traits.level, _ => add_by_symmetry(&mut response.wrenches, rates, sides));
+        }
         response
+    }
+
+    /// Adds what the first `count` changes of an end piece do to its clamps' wrenches, and returns what they do to its
+    /// gradient.
+    fn add_wrenches(&mut self, index: usize, changes: &[Joints<G>; MOTIONS], count: usize) -> [Joints<G>; MOTIONS] {
+        let (link, mut responses) = (&self.links[index], *changes);
+        let gradient = link.piece.gradient(&link.differentiate(&self.mesh, index, &mut responses, count).gradient);
+        for (motion, (change, response)) in changes.iter().zip(&responses).enumerate().take(count) {
+            // A clamp's wrench changes in its own axes, and turns with them.
+            let rate = |end: usize, half: usize| {
+                let part = Part::Screw(end, half);
+                G::parts(change.screws[end])[0].cross_add(part.of(&gradient), part.of(response))
+            };
+            if index == 0 {
+                add_column(&mut self.wrenches, motion, -self.ends.base.rotate(rate(0, 0)));
+            }
+            if index + 1 == self.mesh.pieces {
+                let force = if G::SHEARS { self.ends.tip.rotate(rate(2, 1)) } else { change.force };
+                add_column(&mut self.wrenches[TIP..], motion, self.ends.tip.rotate(rate(2, 0)));
+                add_column(&mut self.wrenches[CHORD..], motion, force);
+            }
+        }
+        responses
     }
 
     fn end_pieces(&self) -> impl Iterator<Item = usize> + use<G> {
@@ -60,7 +97,7 @@ impl<G: Group> Response<G> {
     /// What each motion does to the poses of a piece that a clamp holds.
     fn clamp_changes(&self, piece: usize) -> [Joints<G>; MOTIONS] {
         let mut changes = [Joints::default(); MOTIONS];
-        let [base, tip] = [self.ends.base, self.ends.tip].map(|rotation| rotation.conjugate().matrix());
+        let (base, tip) = (self.ends.base.conjugate().matrix(), self.ends.tip.conjugate().matrix());
         for axis in 0..3 {
             if piece == 0 {
                 changes[axis].screws[0] = G::screw(base[axis], V3::ZERO);
@@ -77,13 +114,8 @@ impl<G: Group> Response<G> {
     fn changes(&self, piece: usize) -> [Joints<G>; MOTIONS] {
         let mut changes = self.clamp_changes(piece);
         for (motion, change) in changes.iter_mut().enumerate() {
-            let rate = |row: usize| V3(from_fn(|i| self.rates[row + i][motion]));
-            for (screw, slot) in change.screws.iter_mut().zip(self.unknowns.slots(piece)) {
-                if let Some(row) = slot {
-                    *screw = G::screw(rate(row), if G::SHEARS { rate(row + 3) } else { V3::ZERO });
-                }
-            }
-            change.force = self.unknowns.force_slot().map_or(V3::ZERO, rate);
+            let free = self.unknowns.change(piece, |row| self.rates[row][motion]);
+            *change = Joints { screws: from_fn(|i| change.screws[i] + free.screws[i]), force: free.force };
         }
         changes
     }
@@ -98,31 +130,7 @@ impl<G: Group> Response<G> {
 
 impl<G: Group> ScaledResponse for Response<G> {
     fn wrench_rates(&self) -> SMatrix<f64, 9, MOTIONS> {
-        let (mesh, mut rates) = (&*self.mesh, SMatrix::<f64, 9, MOTIONS>::zeros());
-        for index in self.end_pieces() {
-            let (piece, changes) = (&self.links[index].piece, self.changes(index));
-            let mut responses = changes;
-            let panels = [mesh.panels(index), &mesh.penalty];
-            let integral = piece.differentiate(&mesh.traits, panels, &mut responses, MOTIONS);
-            let gradient = piece.gradient(&integral.gradient);
-            for (motion, (change, response)) in changes.iter().zip(&responses).enumerate() {
-                // A clamp's wrench changes in its own axes, and turns with them.
-                let rate = |end: usize, part: usize| {
-                    let [wrench, more] =
-                        [&gradient, response].map(|joints| G::moment_and_force(joints.screws[end])[part]);
-                    G::parts(change.screws[end])[0].cross_add(wrench, more)
-                };
-                let mut set = |row: usize, rate: V3| (0..3).for_each(|i| rates[(row + i, motion)] = rate[i]);
-                if index == 0 {
-                    set(0, -self.ends.base.rotate(rate(0, 0)));
-                }
-                if index + 1 == mesh.pieces {
-                    set(3, self.ends.tip.rotate(rate(2, 0)));
-                    set(6, if G::SHEARS { self.ends.tip.rotate(rate(2, 1)) } else { change.force });
-                }
-            }
-        }
-        rates
+        SMatrix::from_fn(|row, motion| self.wrenches[row][motion])
     }
 
     fn velocity(&self, tau: f64) -> SMatrix<f64, 6, MOTIONS> {
@@ -140,4 +148,29 @@ impl<G: Group> ScaledResponse for Response<G> {
         let angular = self.links[piece].piece.spins(mesh.share(piece, tau), mesh.length, &self.changes(piece));
         SMatrix::from_fn(|row, motion| if row < 3 { angular[motion][row] } else { linear[motion][row - 3] })
     }
+}
+
+/// Adds what the unknowns' rates do to the wrenches of a rod without couples. The wrenches are then the derivatives
+/// of 𝓛 by the motions, so by symmetry their derivatives by the unknowns are minus the right-hand sides.
+#[inline(always)]
+fn add_by_symmetry(wrenches: &mut [Rates; 9], rates: &[Rates], sides: &[Rates]) {
+    for (row, wrench) in wrenches.iter_mut().enumerate() {
+        let mut sum = [0.0; MOTIONS];
+        for (rate, side) in rates.iter().zip(sides) {
+            for motion in 0..MOTIONS {
+                sum[motion] += side[row] * rate[motion];
+            }
+        }
+        // The base's moment is the internal one, which is minus that derivative.
+        let sign = if row < TIP { 1.0 } else { -1.0 };
+        for motion in 0..MOTIONS {
+            wrench[motion] += sign * sum[motion];
+        }
+    }
+}
+
+/// Adds a vector to one motion's rates in three rows.
+#[inline(always)]
+fn add_column(rows: &mut [Rates], motion: usize, vector: V3) {
+    rows[..3].iter_mut().zip(vector.0).for_each(|(row, term)| row[motion] += term);
 }

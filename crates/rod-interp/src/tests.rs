@@ -33,6 +33,9 @@ fn awkward_chain<G: Group>(rod: Arc<ScaledRod>, pieces: usize, portable: bool) -
     let (size, coordinates) = (chain.layout().size(), chain.unknowns.coordinates());
     let step = (0..size).map(|i| (i as f64 * 1.7).sin() * if i < coordinates { 0.05 } else { 20.0 });
     chain.advance(&step.collect::<Vec<_>>());
+    // A step of nothing makes the foreseen torques the true ones.
+    evaluate(&mut chain, &ends, Want::Gradient);
+    chain.advance(&vec![0.0; size]);
     (chain, ends)
 }
 

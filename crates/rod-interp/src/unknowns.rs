@@ -62,6 +62,20 @@ impl<G: Group> Unknowns<G> {
         screws.chain(self.force_slot().map(|slot| (slot, Part::Force)))
     }
 
+    /// What a step does to a piece, given the step's entry in each row.
+    #[inline(always)]
+    pub(crate) fn change(self, piece: usize, step: impl Fn(usize) -> f64) -> Joints<G> {
+        let vector = |row: usize| V3([step(row), step(row + 1), step(row + 2)]);
+        let mut change = Joints { force: self.force_slot().map_or(V3::ZERO, vector), ..Joints::default() };
+        for (screw, slot) in change.screws.iter_mut().zip(self.slots(piece)) {
+            if let Some(row) = slot {
+                *screw = G::screw(vector(row), if G::SHEARS { vector(row + 3) } else { V3::ZERO });
+            }
+        }
+        change
+    }
+
+    #[inline(always)]
     pub(crate) fn state_size(self) -> usize {
         self.strain_at(self.pieces) + G::SIZE + Self::MULTIPLIERS
     }
@@ -103,16 +117,16 @@ impl<G: Group> Unknowns<G> {
         position.copy_from_slice(&frame.position.0[..G::SIZE - 3]);
     }
 
-    /// f, from a state or a step. On SE(3) there is no constraint for it to hold, and it is zero.
+    /// f. On SE(3) there is no constraint for it to hold, and it is zero.
     #[inline(always)]
-    pub(crate) fn force(values: &[f64]) -> V3 {
-        if G::SHEARS { V3::ZERO } else { V3::from_slice(&values[values.len() - 3..]) }
+    pub(crate) fn force(self, state: &[f64]) -> V3 {
+        if G::SHEARS { V3::ZERO } else { V3::from_slice(&state[self.state_size() - 3..]) }
     }
 
     #[inline(always)]
-    pub(crate) fn set_force(state: &mut [f64], force: V3) {
-        let start = state.len() - Self::MULTIPLIERS;
-        state[start..].copy_from_slice(&force.0[..Self::MULTIPLIERS]);
+    pub(crate) fn set_force(self, state: &mut [f64], force: V3) {
+        let end = self.state_size();
+        state[end - Self::MULTIPLIERS..end].copy_from_slice(&force.0[..Self::MULTIPLIERS]);
     }
 }
 
@@ -145,5 +159,7 @@ pub(crate) fn add_at(values: &mut [f64], start: usize, vector: V3) {
 /// The greatest magnitude. Unlike `f64::max`, it lets no NaN slip through: that counts as infinite.
 #[inline(always)]
 pub(crate) fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, value| if value.is_nan() { f64::INFINITY } else { value.abs().max(most) })
+    // Magnitudes are ordered as their bits are, with NaN above infinity.
+    let bits = values.iter().fold(0, |most, value| value.abs().to_bits().max(most));
+    f64::from_bits(bits.min(f64::INFINITY.to_bits()))
 }

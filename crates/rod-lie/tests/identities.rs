@@ -56,10 +56,14 @@ macro_rules! close {
     }};
 }
 
+fn config() -> ProptestConfig {
+    ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 1000, ..Default::default() }
+}
+
 macro_rules! seeded {
     ($($tests:tt)*) => {
         proptest! {
-            #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 1000, ..Default::default() })]
+            #![proptest_config(config())]
             $($tests)*
         }
     };

@@ -1,5 +1,6 @@
 //! The model as a user meets it.
 
+mod limits;
 mod problem;
 mod references;
 mod sensitivities;

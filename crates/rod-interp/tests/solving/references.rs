@@ -63,6 +63,14 @@ fn the_error_falls_with_the_fourth_power_of_the_pieces() {
 }
 
 #[test]
+fn a_smooth_path_takes_one_step_a_pose_on_two_panels() {
+    let solved = Problem::read("speed-sweep").follow(1, 1e-7);
+    let iterations: usize = solved[10..].iter().map(|(solution, _)| solution.iterations).sum();
+    assert!(iterations <= solved.len(), "{iterations}");
+    assert!(solved.iter().all(|(_, shape)| shape.knots().len() == 3));
+}
+
+#[test]
 fn the_quadrature_holds_the_tolerance_along_a_path() {
     let problem = Problem::read("speed-sweep");
     let close = problem.follow(1, 1e-12);

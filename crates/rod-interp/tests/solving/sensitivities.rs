@@ -51,8 +51,9 @@ fn sensitivities_equal_central_differences() {
     ] {
         let mut problem = Problem::read(name);
         let length = problem.rod.length();
-        problem.loads = problem.loads.with_point_wrench(0.45 * length, wrench).unwrap();
-        for pieces in counts {
+        let loads = [problem.loads.clone(), problem.loads.clone().with_point_wrench(0.45 * length, wrench).unwrap()];
+        for (pieces, loads) in counts.into_iter().flat_map(|pieces| loads.clone().map(|loads| (pieces, loads))) {
+            problem.loads = loads;
             let (mut solver, clamps) = (problem.solver(pieces, 1e-12), &problem.path[1]);
             problem.path.iter().for_each(|clamps| assert!(solver.follow(clamps).unwrap().stable));
             let sensitivity = solver.sensitivity().unwrap();
