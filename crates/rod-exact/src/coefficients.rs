@@ -6,6 +6,8 @@ use nalgebra::SMatrix;
 use rod_lanes::{LANES, Pack, V3};
 use rod_solve::{GAUSS, Local, ScaledRod};
 
+use crate::series::INTEGRAL;
+
 /// The terms of a polynomial that follows a taper.
 pub(crate) const TERMS: usize = LANES;
 
@@ -100,9 +102,9 @@ pub(crate) fn value(terms: &[V3<Pack>], lane: usize, sigma: f64) -> V3 {
 /// The integral of one lane of a polynomial, from −1 to σ.
 pub(crate) fn integral(terms: &[V3<Pack>], lane: usize, sigma: f64) -> V3 {
     let (mut sum, mut power, mut sign) = (V3::ZERO, 1.0, 1.0);
-    for (k, term) in terms.iter().enumerate() {
+    for (term, weight) in terms.iter().zip(INTEGRAL) {
         (power, sign) = (power * sigma, -sign);
-        sum += term.lane(lane) * ((power - sign) / (k + 1) as f64);
+        sum += term.lane(lane) * ((power - sign) * weight);
     }
     sum
 }

@@ -25,7 +25,9 @@
 //! The linearised equations give each interval's stiffness. Assembled, these are the second variation of the energy,
 //! reduced exactly to the joints, so the pivots of Newton's own matrix count the unstable modes.
 
+mod batch;
 mod coefficients;
+mod joints;
 mod meshing;
 mod response;
 mod series;

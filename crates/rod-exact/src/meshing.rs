@@ -7,9 +7,10 @@ use rod_core::Failure;
 use rod_lanes::{LANES, M3, Quat, Real, V3};
 use rod_solve::{Discretisation, ScaledRod, Sketch};
 
+use crate::batch::STATE;
 use crate::coefficients::{Coefficients, TERMS, angular_compliance};
 use crate::series::MAX_TERMS;
-use crate::shooting::{STATE, Shooting};
+use crate::shooting::Shooting;
 
 /// The most intervals. That holds a tension of about 10⁹ EI/L².
 const MAX_INTERVALS: usize = 16_384;

@@ -63,11 +63,11 @@ pub(crate) struct Setting {
     pub tip_force: V3,
     pub rest_curvature: V3,
     pub extensible: bool,
+    pub torsion_free: bool,
     /// Whether there are pure moments.
     pub couples: bool,
     /// The series stop at terms below this, for each unit of length.
     pub truncation: f64,
-    pub least_terms: usize,
 }
 
 /// Integrals over eight intervals, and how well the series converged.
@@ -103,6 +103,7 @@ impl Series {
         simd: S,
         rod: &Coefficients,
         setting: &Setting,
+        least_terms: usize,
         State { rotation, moment }: State<Lanes<S>>,
         local: &mut SectionSeries,
     ) -> Totals<Lanes<S>> {
@@ -165,7 +166,7 @@ impl Series {
             let this_square = square(newest) * inverse_allowed * inverse_allowed;
             totals.tail = last_square.fma(zero.constant(0.05), this_square);
             last_square = this_square;
-            if k + 1 == MAX_TERMS || (k + 1 >= setting.least_terms && totals.tail.reduce_max() <= 1.0) {
+            if k + 1 == MAX_TERMS || (k + 1 >= least_terms && totals.tail.reduce_max() <= 1.0) {
                 self.terms = k + 1;
                 break;
             }

@@ -30,6 +30,43 @@ pub(crate) struct Blocks {
     span: [M3<Pack>; 3],
 }
 
+/// The series of θ and δv of nine independent solutions, for evaluating sensitivities between the knots.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Basis {
+    degree: usize,
+    turns: Vec<V3<Pack>>,
+    velocities: Vec<V3<Pack>>,
+    /// The changes of the middle's moment and of the force that the first three solutions have besides their turn.
+    pub with_turn: [M3<Pack>; 2],
+}
+
+impl Basis {
+    pub(crate) fn turn(&self, solution: usize) -> &[V3<Pack>] {
+        &self.turns[solution * (self.degree + 1)..][..=self.degree]
+    }
+
+    pub(crate) fn velocity(&self, solution: usize) -> &[V3<Pack>] {
+        &self.velocities[solution * self.degree..][..self.degree]
+    }
+
+    /// Starts with the three rigid turns, if they are solutions.
+    #[inline(always)]
+    fn begin<S: Simd>(&mut self, simd: S, equations: &Linearised<'_, S>, rigid: Option<&[M3<Lanes<S>>; 5]>) {
+        self.degree = equations.degree;
+        self.turns.reserve(9 * (self.degree + 1));
+        self.velocities.reserve(9 * self.degree);
+        let Some([moment, force, ..]) = rigid else { return };
+        self.with_turn = [moment.pack(), force.pack()];
+        for axis in V3::AXES {
+            self.turns.push(axis.splat(simd).pack());
+            self.turns.resize(self.turns.len() + self.degree, V3::default());
+            for velocity in &equations.series.velocity[..self.degree] {
+                self.velocities.push(axis.splat(simd).cross(velocity.load(simd)).pack());
+            }
+        }
+    }
+}
+
 #[inline(always)]
 fn load<S: Simd>(simd: S, blocks: &[M3<Pack>; 3]) -> [M3<Lanes<S>>; 3] {
     [blocks[0].load(simd), blocks[1].load(simd), blocks[2].load(simd)]
@@ -44,8 +81,17 @@ pub(crate) fn apply<S: Simd>(simd: S, row: &Row, [start, end, force]: [V3<Lanes<
 impl Stiffness {
     /// From the linearised equations.
     #[inline(always)]
-    pub(crate) fn update<S: Simd>(&mut self, simd: S, mut equations: Linearised<'_, S>, blocks: &mut Blocks) {
+    pub(crate) fn update<S: Simd>(
+        &mut self,
+        simd: S,
+        mut equations: Linearised<'_, S>,
+        blocks: &mut Blocks,
+        mut keep: Option<&mut Basis>,
+    ) {
         let (half, rigid) = (equations.rod.half.load(simd), equations.rigid_turn());
+        if let Some(basis) = &mut keep {
+            basis.begin(simd, &equations, rigid.as_ref());
+        }
         for column in if rigid.is_some() { 3..9 } else { 0..9 } {
             let (by, axis) = (column / 3, column % 3);
             let mut start = [V3::ZERO; 3];
@@ -56,6 +102,10 @@ impl Stiffness {
                 blocks.moment[parity][by][axis] = end.moment[parity].pack();
             }
             blocks.span[by][axis] = end.span.pack();
+            if let Some(basis) = &mut keep {
+                basis.turns.extend_from_slice(&equations.variation.turn[..=basis.degree]);
+                basis.velocities.extend_from_slice(&equations.variation.velocity[..basis.degree]);
+            }
         }
 
         // A turn of the middle alone is a rigid turn, less the changes of moment and force that go with it.

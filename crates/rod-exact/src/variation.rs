@@ -30,10 +30,10 @@ pub(crate) struct Variation {
 pub(crate) struct Linearised<'a, S: Simd> {
     simd: S,
     pub rod: &'a Coefficients,
-    series: &'a Series,
+    pub series: &'a Series,
     setting: &'a Setting,
     /// The highest power of σ.
-    degree: usize,
+    pub degree: usize,
     pub variation: &'a mut Variation,
 }
 
