@@ -1,6 +1,7 @@
 //! Tracking, batches and servoing, with every built-in model.
 
 mod batch;
+mod servo;
 mod tracker;
 
 use std::f64::consts::TAU;
@@ -8,7 +9,7 @@ use std::f64::consts::TAU;
 use rod_control::{Clamps, CrossSection, Loads, Material, Model, Options, Rod, Solver};
 
 fn models() -> Vec<Box<dyn Model>> {
-    vec![Box::new(rod_exact::Exact::new())]
+    vec![Box::new(rod_exact::Exact::new()), Box::new(rod_interp::Interp::new()), Box::new(rod_gvs::Gvs::default())]
 }
 
 fn fibreglass() -> Rod {

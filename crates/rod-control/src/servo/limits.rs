@@ -1,0 +1,168 @@
+//! What a shape may not do, as numbers that must stay below 1.
+
+use std::fmt;
+
+use rod_core::{Clamp, Clamps, Solution, SolveError, Solver};
+
+use super::motion::{Motion, chord};
+use super::stance::Rig;
+
+/// Steps are planned to stay below this.
+pub(super) const AIM: f64 = 0.99;
+/// A step that ends above this is refused. The rest is room for peaks between samples and between steps.
+const BRINK: f64 = 0.998;
+/// The stretches of the rod whose peaks count apart, so that a step can slide along the limit at two places at once.
+const WINDOWS: usize = 8;
+/// The least number of sections that are checked: along the rod, and between two knots.
+const SAMPLES: [usize; 2] = [128, 8];
+/// The slack to keep, in rod lengths. Without slack the tension has no bound.
+const SLACK: f64 = 1e-4;
+/// The force that counts as taut, in EI/L²: the rod is then straight but for a hundredth of its length at each clamp.
+const TENSION: f64 = 1e4;
+/// A heavy cable carries more than that by its weight alone. It is taut at this many times the force of its start.
+const TIGHTENING: f64 = 20.0;
+/// The most that the rod should turn for a radian of a gripper. This ratio has no bound at a snap, and its reciprocal
+/// falls to zero in proportion to the change of shape that remains, which makes it a constraint to slide along.
+const AMPLIFICATION: f64 = 200.0;
+
+/// What keeps a rod from coming closer to its target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Obstacle {
+    /// It is at a limit on strain, curvature or twist.
+    Limit,
+    /// It is taut.
+    Taut,
+    /// It is about to snap.
+    Snap,
+}
+
+impl Obstacle {
+    /// A name that programs can rely on: `limit`, `taut` or `snap`.
+    pub fn kind(self) -> &'static str {
+        match self {
+            Self::Limit => "limit",
+            Self::Taut => "taut",
+            Self::Snap => "snap",
+        }
+    }
+}
+
+impl fmt::Display for Obstacle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Limit => "the rod is at its limit",
+            Self::Taut => "the rod is taut",
+            Self::Snap => "the rod is about to snap",
+        })
+    }
+}
+
+/// The share of the user's limits in each window, then the nearness to the least slack, the greatest force and a snap.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Usage(pub [f64; WINDOWS + 3]);
+
+impl Usage {
+    pub(super) fn of(
+        rig: &Rig,
+        solver: &dyn Solver,
+        solution: &Solution,
+        clamps: &Clamps,
+        amplification: f64,
+    ) -> Result<Self, SolveError> {
+        let mut usage = [0.0; WINDOWS + 3];
+        let options = &rig.options;
+        if options.max_strain.or(options.max_curvature).or(options.max_twist_rate).is_some() {
+            let shape = solver.shape()?;
+            for &[from, to] in shape.knots().array_windows() {
+                let parts = (((to - from) * SAMPLES[0] as f64).ceil() as usize).max(SAMPLES[1]);
+                // Strain can jump at a knot, so each side is sampled just inside its own interval.
+                for share in (0..=parts).map(|i| (i as f64 / parts as f64).clamp(1e-9, 1.0 - 1e-9)) {
+                    let tau = from + (to - from) * share;
+                    let peak = &mut usage[((tau * WINDOWS as f64) as usize).min(WINDOWS - 1)];
+                    *peak = rig.limit_share(tau, shape.at(tau).strain.into()).max(*peak);
+                }
+            }
+        }
+        // Each of these is 1 at the aim and 0 where the rod can go no further, and falls about evenly on the way.
+        let margins = [
+            rig.slack(clamps) / SLACK,
+            (rig.taut_force / force(solution)).sqrt().min(100.0),
+            AMPLIFICATION / amplification,
+        ];
+        usage[WINDOWS..].copy_from_slice(&margins.map(|margin| 1.0 - (1.0 - AIM) * margin));
+        Ok(Self(usage))
+    }
+
+    pub(super) fn limit_share(&self) -> f64 {
+        self.0[..WINDOWS].iter().copied().fold(0.0, f64::max)
+    }
+
+    /// Whether a step may end here: each number is below the brink, or no worse than the worst of its kind was.
+    pub(super) fn may_follow(&self, before: &Self) -> bool {
+        self.by_kind().into_iter().zip(before.by_kind()).all(|(now, before)| now <= before.max(BRINK))
+    }
+
+    pub(super) fn is_past_aim(&self) -> bool {
+        self.0.iter().any(|&usage| usage > AIM)
+    }
+
+    pub(super) fn obstacle(&self) -> Option<Obstacle> {
+        let mut kinds = [Obstacle::Limit, Obstacle::Taut, Obstacle::Snap].into_iter().zip(self.by_kind());
+        kinds.find(|&(_, usage)| usage > 1.0 - 2.0 * (1.0 - AIM)).map(|(obstacle, _)| obstacle)
+    }
+
+    fn by_kind(&self) -> [f64; 3] {
+        [self.limit_share(), self.0[WINDOWS].max(self.0[WINDOWS + 1]), self.0[WINDOWS + 2]]
+    }
+}
+
+fn force(solution: &Solution) -> f64 {
+    solution.base_wrench.force.norm().max(solution.tip_wrench.force.norm())
+}
+
+impl Rig {
+    /// A rod that stretches is pulled as far as a limit on its strain says is safe, and without one is not stretched.
+    fn safe_stretch(&self) -> Option<f64> {
+        self.options.max_strain.filter(|_| self.rod.deformation().free_strains()[3])
+    }
+
+    fn slack(&self, clamps: &Clamps) -> f64 {
+        1.0 + self.safe_stretch().unwrap_or(0.0) - chord(clamps).norm() / self.rod.length()
+    }
+
+    /// The force on a clamp that counts as taut, for a rod that starts in this equilibrium.
+    pub(super) fn taut_force(&self, start: &Solution) -> f64 {
+        let bending = self.rod.stations().flat_map(|(_, section)| section.angular_stiffness().into_iter().skip(1));
+        let by_stiffness = TENSION * bending.fold(0.0, f64::max) / self.rod.length().powi(2);
+        self.safe_stretch().map_or(by_stiffness.max(TIGHTENING * force(start)), |_| f64::INFINITY)
+    }
+
+    /// The clamps, drawn together if they leave too little slack. A step along the tangent of that sphere leaves it.
+    pub(super) fn slackened(&self, clamps: &Clamps) -> Option<Clamps> {
+        let lack = SLACK - self.slack(clamps);
+        if lack <= 0.0 {
+            return Some(*clamps);
+        }
+        let mut motion = Motion::zeros(self.freedoms());
+        let inward = if self.free[0] == Clamp::Base { lack } else { -lack };
+        motion.fixed_rows_mut::<3>(3).copy_from(&(chord(clamps).normalize() * inward));
+        self.moved(clamps, &motion)
+    }
+
+    fn limit_share(&self, tau: f64, [twist, about_y, about_z, along, ..]: [f64; 6]) -> f64 {
+        let (rest, options) = (self.rod.rest_curvature(), &self.options);
+        let (twist, about_y, about_z) = (twist - rest.x, about_y - rest.y, about_z - rest.z);
+        let fibre = || {
+            let bending = self.rod.section_at(tau * self.rod.length()).bending_strain(about_y, about_z);
+            let stretch = if self.rod.deformation().free_strains()[3] { (along - 1.0).abs() } else { 0.0 };
+            bending.unwrap_or(0.0) + stretch
+        };
+        let shares = [
+            options.max_strain.map(|limit| fibre() / limit),
+            options.max_curvature.map(|limit| about_y.hypot(about_z) / limit),
+            options.max_twist_rate.map(|limit| twist.abs() / limit),
+        ];
+        shares.into_iter().flatten().fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,146 @@
+//! Whole routes: lists of stances, each a short and safe step from the one before.
+
+use rod_core::nalgebra::Vector3;
+use rod_core::{Clamp, Clamps};
+
+use super::Target;
+use super::descent::Descent;
+use super::motion::{LONGEST_STEP, Motion, chord, pose};
+use super::stance::{Rig, Stance};
+
+/// The most steps in one descent or one straight move.
+const MAX_STEPS: usize = 400;
+const FIRST_DAMPING: f64 = 1e-3;
+/// A descent goes on to this share of the tolerance, which costs about one more step.
+const POLISH: f64 = 0.01;
+/// The turns, in radians, that a search tries before it descends again. The first only frees a straight rod.
+const DETOURS: [f64; 3] = [0.1, 0.8, 2.0];
+/// A detour must bring the cost below this share of the best so far, to be worth its length.
+const WORTHWHILE: f64 = 0.98;
+/// The search ends when this many detours have led back to a shape as good as the best.
+const CONFIRMATIONS: usize = 4;
+/// It also starts no new detour after this many steps in all.
+const MAX_SEARCH_STEPS: usize = 1500;
+/// A descent has stalled if this many steps took neither a hundredth nor the tolerance off its mean miss.
+const PATIENCE: usize = 10;
+
+type Route = Vec<Stance>;
+
+/// The best route that is found from `start`: the plain descent, or failing that one after a detour.
+pub(super) fn search(rig: &Rig, start: &Stance, target: &Target) -> Route {
+    let reaches = |route: &Route| end(route).distance(target) <= rig.tolerance;
+    let mut best = descended(rig, vec![start.clone()], target);
+    let (mut confirmations, mut steps) = (0, best.len());
+    for angle in DETOURS.into_iter().skip(usize::from(start.sensitivity.is_some())) {
+        if reaches(&best) {
+            break;
+        }
+        let mut legs: Vec<Route> = detours(rig, start, angle).map(|clamps| walk(rig, start, &clamps).0).collect();
+        legs.retain(|leg| !leg.is_empty());
+        legs.sort_by(|a, b| end(a).cost(target).total_cmp(&end(b).cost(target)));
+        for leg in legs {
+            let route = descended(rig, [start.clone()].into_iter().chain(leg).collect(), target);
+            let ratio = end(&route).cost(target) / end(&best).cost(target);
+            steps += route.len();
+            if reaches(&route) {
+                return route;
+            } else if ratio < WORTHWHILE {
+                (best, confirmations) = (route, 0);
+            } else if ratio < WORTHWHILE.recip() {
+                confirmations += 1;
+            }
+            if confirmations == CONFIRMATIONS || steps > MAX_SEARCH_STEPS {
+                return best;
+            }
+        }
+    }
+    best
+}
+
+/// The best short move from a stance that has no sensitivities, unless it is at the target.
+pub(super) fn nudged(rig: &Rig, start: &Stance, target: &Target) -> Option<Stance> {
+    if start.distance(target) <= rig.tolerance {
+        return None;
+    }
+    let moves = detours(rig, start, DETOURS[0]).filter_map(|clamps| stride(rig, start, &clamps));
+    moves.min_by(|a, b| a.cost(target).total_cmp(&b.cost(target)))
+}
+
+/// The route with straight moves of the grippers wherever they are safe and end in the same shape.
+pub(super) fn shortened(rig: &Rig, route: Route) -> Route {
+    let (mut short, mut at) = (vec![route[0].clone()], 0);
+    while at + 1 < route.len() {
+        let spans = std::iter::successors(Some(route.len() - 1 - at), |span| Some(span / 2));
+        let cut = spans.take_while(|&span| span > 1).find_map(|span| {
+            let (leg, arrived) = walk(rig, end(&short), &route[at + span].clamps);
+            (arrived && is_same_shape(end(&leg), &route[at + span])).then_some((span, leg))
+        });
+        let (span, leg) = cut.unwrap_or_else(|| (1, vec![route[at + 1].clone()]));
+        short.extend(leg);
+        at += span;
+    }
+    short
+}
+
+fn end(route: &Route) -> &Stance {
+    &route[route.len() - 1]
+}
+
+fn descended(rig: &Rig, mut route: Route, target: &Target) -> Route {
+    let mut descent = Descent::new(rig, target, FIRST_DAMPING);
+    let mut misses = Vec::new();
+    for step in 0..MAX_STEPS {
+        let here = end(&route);
+        misses.push((here.cost(target) / target.points().len() as f64).sqrt());
+        if step >= PATIENCE && misses[step - PATIENCE] - misses[step] < rig.tolerance.min(0.01 * misses[step]) {
+            break;
+        }
+        match (here.distance(target) > POLISH * rig.tolerance).then(|| descent.step(here)).flatten() {
+            Some(next) => route.push(next),
+            None => break,
+        }
+    }
+    route
+}
+
+/// The clamps with one free gripper turned about one of its own axes, and brought nearer if the rod has little slack.
+fn detours<'a>(rig: &'a Rig, start: &'a Stance, angle: f64) -> impl Iterator<Item = Clamps> + 'a {
+    let chord = chord(&start.clamps) / rig.rod.length();
+    let excess = (chord.norm() - (1.0 - 0.1 * angle)).max(0.0);
+    let inward = chord.try_normalize(0.0).unwrap_or_default() * excess;
+    (0..rig.freedoms()).filter_map(move |index| {
+        let (first, clamp) = (index / 6 * 6, rig.free[index / 6]);
+        let turn = Vector3::ith(index % 3, if index % 6 < 3 { angle } else { -angle });
+        let mut motion = Motion::zeros(rig.freedoms());
+        motion.fixed_rows_mut::<3>(first).copy_from(&(pose(&start.clamps, clamp).rotation * turn));
+        motion.fixed_rows_mut::<3>(first + 3).copy_from(&if clamp == Clamp::Base { inward } else { -inward });
+        rig.moved(&start.clamps, &motion)
+    })
+}
+
+/// The stances after `from` on the straight way to `to`, as far as it is safe, and whether they arrive.
+fn walk(rig: &Rig, from: &Stance, to: &Clamps) -> (Route, bool) {
+    let mut leg = Route::new();
+    while leg.len() < MAX_STEPS
+        && let Some(next) = stride(rig, leg.last().unwrap_or(from), to)
+    {
+        leg.push(next);
+        if end(&leg).clamps == *to {
+            return (leg, true);
+        }
+    }
+    (leg, false)
+}
+
+/// One step on the straight way to `to`, if it is safe.
+fn stride(rig: &Rig, here: &Stance, to: &Clamps) -> Option<Stance> {
+    let motion = rig.motion(&here.clamps, to);
+    let steps = ((&here.metric * &motion).dot(&motion).sqrt() / LONGEST_STEP).ceil();
+    let clamps = if steps > 1.0 { rig.moved(&here.clamps, &(motion / steps))? } else { *to };
+    here.neighbour(rig, &clamps).filter(|next| next.usage.may_follow(&here.usage))
+}
+
+/// Whether two stances between the same clamps are on one branch.
+fn is_same_shape(a: &Stance, b: &Stance) -> bool {
+    (1..8).map(|i| f64::from(i) / 8.0).all(|tau| (a.pose(tau).rotation.inverse() * b.pose(tau).rotation).angle() < 1e-3)
+}
