@@ -1,8 +1,92 @@
+//! `rod reach`: shape servoing from a file.
+
+mod report;
+mod task;
+
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-#[derive(clap::Args)]
-pub(crate) struct Args {}
+use rod_control::{Servo, ServoError};
+use rod_core::{Options, SolveError, Solver};
+use rod_files::{Error, Problem, Samples};
 
-pub(crate) fn run(_args: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("this command is not built yet")
+use self::report::Report;
+use self::task::Task;
+use crate::recording::print_json;
+
+/// Find how to move the grippers so that points of the rod come closest to their targets.
+///
+/// The file is a problem file, whose last pose is where the rod starts, with these keys besides:
+///
+///   targets = [{ at = 0.5, position = [0.4, 0.1, 0.2] }]   # arc length, and where that point should be
+///   grippers = "tip"                                       # or "base" or "both"
+///   tolerance = 1e-4                                       # in metres; the default is 1e-4 rod lengths
+///   max_strain = 0.01                                      # or max_curvature, max_twist_rate; no limit by default
+///
+/// Along the path the rod stays stable, does not snap and keeps under the limits.
+///
+/// Exit status: 0 if the targets were reached; 1 if not, and the way to the nearest shape is still written; 2 for
+/// bad input.
+#[derive(clap::Args)]
+#[command(verbatim_doc_comment)]
+pub(crate) struct Args {
+    /// A JSON or TOML file with a problem and its targets
+    file: PathBuf,
+    /// exact, interp, interp:N (N cubic pieces) or gvs:N (N coefficients a strain)
+    #[arg(long, value_name = "M", default_value = "exact")]
+    model: String,
+    /// The basis of a gvs model: legendre (the default), monomial or chebyshev
+    #[arg(long, value_name = "B")]
+    basis: Option<String>,
+    /// Even samples of the last shape, both ends included, from 2 to 100000
+    #[arg(long, value_name = "N", default_value_t = Samples::default().count(), allow_negative_numbers = true)]
+    samples: usize,
+    /// Print the whole path and the last shape as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let (model, samples) = (rod_files::model(&args.model, args.basis.as_deref())?, Samples::new(args.samples)?);
+    let Task { problem, target, options } = Task::read(&args.file)?;
+    let (name, setup) = (problem.name(), problem.setup());
+    let warn = |warning: &dyn std::fmt::Display| rod_text::note(format_args!("warning: {name}: {warning}"));
+    problem.warnings().iter().for_each(|warning| warn(warning));
+
+    let mut solver = model.solver(&setup.rod, &setup.loads, &Options::default()).map_err(|error| {
+        Error::new(name, "", format_args!("the model {} cannot take this problem: {error}", model.name()))
+    })?;
+    let start = lead_in(&problem, &mut *solver)?;
+    let plan = Servo::new(&setup.rod, &*solver, &start, &options).and_then(|servo| servo.reach(&target));
+    let plan = plan.map_err(|error| match error {
+        ServoError::Input(error) => Error::new(name, error.key(), error.cause()),
+        other => Error::new(name, "", other),
+    })?;
+
+    let inspection = rod_metrics::inspect(&setup.rod, &setup.loads, &plan.shape);
+    inspection.warnings.iter().for_each(|warning| warn(&format_args!("in the last shape, {warning}")));
+    let report = Report { model: model.name(), target: &target, plan: &plan, inspection };
+    if args.json {
+        print_json(&report.json(samples))?;
+    } else {
+        rod_text::print(&report)?;
+    }
+    Ok(ExitCode::from(u8::from(!plan.reached)))
+}
+
+/// Takes the rod along the problem's poses, and gives the last.
+fn lead_in(problem: &Problem, solver: &mut dyn Solver) -> Result<rod_core::Clamps, Error> {
+    let list = if problem.is_path() { "path" } else { "poses" };
+    let mut last = Err(Error::new(problem.name(), list, "must have at least one pose"));
+    for (index, clamps) in problem.clamps().enumerate() {
+        let outcome = match problem.guess() {
+            Some(guess) if index == 0 => solver.solve_near(&clamps, guess),
+            _ => solver.follow(&clamps),
+        };
+        let refuse = |error: SolveError| {
+            Error::new(problem.name(), format!("{list}[{index}]"), format_args!("has no shape to start from: {error}"))
+        };
+        last = Ok(outcome.map(|_| clamps).map_err(refuse)?);
+    }
+    last
 }
