@@ -96,9 +96,12 @@ impl Batch {
         ((bent + straight * 0.1) / self.rod.half.load(simd)).reduce_sum()
     }
 
-    /// Whether the series of the shape are long enough for its disturbances too. A straight rod's are not.
-    pub(crate) fn resolves_disturbances(&self, tolerance: f64) -> bool {
-        exponential_term(self.reach.0.into_iter().fold(0.0, f64::max), self.series.terms) < 10.0 * tolerance
+    /// The degree at which the linearised series are accurate to about the tolerance. That is the degree of the
+    /// shape's own series, unless the rod is nearly straight and its disturbances are not.
+    pub(crate) fn accurate_degree(&self, tolerance: f64) -> usize {
+        let reach = self.reach.0.into_iter().fold(0.0, f64::max);
+        let enough = |degree: &usize| exponential_term(reach, degree + 1) < 10.0 * tolerance;
+        (self.series.terms - 1..MAX_TERMS).find(enough).unwrap_or(MAX_TERMS - 1)
     }
 
     /// Moves the state by the turns of the joints at the intervals' starts and ends, and a change of the force.

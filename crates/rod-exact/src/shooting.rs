@@ -187,11 +187,11 @@ impl Discretisation for Shooting {
     }
 
     fn linearise(&mut self, _ends: &Ends, _gradient: &mut [f64], matrix: &mut Matrix) -> Result<(), Failure> {
-        if self.setting.torsion_free || !self.batches.iter().all(|batch| batch.resolves_disturbances(self.tolerance)) {
-            self.shoot(Want::Matrix);
-        }
         for batch in &mut self.batches {
-            batch.degree = batch.series.terms - 1;
+            batch.degree = batch.accurate_degree(self.tolerance);
+        }
+        if self.setting.torsion_free || self.batches.iter().any(|batch| batch.degree > batch.series.terms) {
+            self.shoot(Want::Matrix);
         }
         let mut bases = vec![Basis::default(); self.batches.len()];
         self.stiffen(matrix, &mut bases);
