@@ -1,7 +1,7 @@
 //! Fitting the set-up to the markers.
 //!
-//! A first fit moves every chosen parameter, under a faint pull toward its given value. Its residuals give the noise,
-//! and with that the parameters that the data do not determine. A second fit holds those and moves the rest freely.
+//! Every chosen parameter is first fitted under a faint pull toward its given value. The residuals give the noise,
+//! and with that the parameters that the data do not determine. A last fit holds those and moves the rest freely.
 
 mod fit;
 mod parameter;
@@ -126,19 +126,19 @@ impl Experiment {
             let (_, shapes) = parameter::apply(self, parameters, &start)?.score(model, &frames, &|_| {})?;
             Fit::new(self, model, parameters, &frames).run(start, shapes, pulled)
         };
-        let first = refit(&all, rough.unknowns, true)?;
-        let kept = uncertainty::determined(&first);
+        let pulled = refit(&all, rough.unknowns, true)?;
+        let kept = uncertainty::determined(&pulled);
         let free: Vec<_> = kept.iter().map(|&i| all[i]).collect();
-        let second = refit(&free, first.unknowns.select_rows(&kept), false)?;
-        let experiment = parameter::apply(self, &free, &second.unknowns)?;
+        let last = refit(&free, pulled.unknowns.select_rows(&kept), false)?;
+        let experiment = parameter::apply(self, &free, &last.unknowns)?;
         let (after, _) = experiment.score(model, &[], &|_| {})?;
 
-        let deviations = uncertainty::deviations(&second);
+        let deviations = uncertainty::deviations(&last);
         let mut estimates: Vec<_> = all
             .iter()
             .enumerate()
             .map(|(i, parameter)| {
-                let fitted = kept.iter().position(|&k| k == i).map(|j| (second.unknowns[j], deviations[j]));
+                let fitted = kept.iter().position(|&k| k == i).map(|j| (last.unknowns[j], deviations[j]));
                 (parameter, parameter.estimate(&self.plan, fitted))
             })
             .collect();
@@ -150,7 +150,7 @@ impl Experiment {
             synthetic: self.plan.synthetic,
             model: model.name(),
             length: self.plan.length(),
-            converged: second.converged,
+            converged: last.converged,
             parameters: estimates.into_iter().map(|(_, estimate)| estimate).collect(),
             fitted_frames: compare(false),
             left_out_frames: compare(true),

@@ -2,11 +2,11 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 use rod_core::nalgebra::Point3;
-use rod_core::{Model, Options, Shape};
+use rod_core::{Model, Options};
 use rod_files::{Error, FORMAT};
 
 use crate::experiment::{Frame, Role, clamp_poses};
-use crate::tracker::{Tracker, Work};
+use crate::tracker::{Step, Tracker, Work};
 use crate::{Evaluation, Experiment, FrameResult, MarkerResult, Row, Snapshot, Status, spread};
 
 impl Experiment {
@@ -65,7 +65,7 @@ impl Experiment {
         model: &dyn Model,
         kept: &[Frame],
         progress: &impl Fn(usize),
-    ) -> Result<(Row, Vec<Option<Shape>>), Error> {
+    ) -> Result<(Row, Vec<Option<Step>>), Error> {
         const FRAMES_A_REPORT: usize = 50;
         let (markers, percent) = (&self.plan.markers, 100.0 / self.plan.length());
         let mut tracker = Tracker::new(&self.plan, self.plan.solver(model, &Options::default())?);
@@ -109,7 +109,7 @@ impl Experiment {
                 iterations: work.iterations,
             });
             if kept.get(shapes.len()).is_some_and(|next| next.index == frame.index) {
-                shapes.push(step.ok().map(|step| step.shape));
+                shapes.push(step.ok());
             }
             if by_frame.len() % FRAMES_A_REPORT == 0 {
                 progress(FRAMES_A_REPORT);
@@ -147,7 +147,7 @@ impl Experiment {
     }
 }
 
-fn centreline(shape: &Shape) -> Vec<Point3<f64>> {
+fn centreline(Step { shape, .. }: &Step) -> Vec<Point3<f64>> {
     shape.samples(101).map(|(_, section)| section.pose.translation.vector.into()).collect()
 }
 

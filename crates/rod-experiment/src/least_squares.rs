@@ -39,6 +39,9 @@ pub(crate) fn minimise<S>(mut best: Trial<S>, residuals: &impl Residuals<S>) -> 
             let trial = (step.amax() <= 1.0).then(|| residuals(&unknowns, &best)).flatten();
             if let Some((residuals, state)) = trial.filter(|(residuals, _)| residuals.norm_squared() < cost) {
                 best = Trial { unknowns, residuals, state };
+                if cost - best.residuals.norm_squared() <= 10.0 * negligible {
+                    return (best, true);
+                }
                 damping = (damping / 10.0).max(1e-12);
                 break;
             }

@@ -26,16 +26,19 @@ pub(crate) fn estimate(clamps: &Clamps, seen: &[Sighting]) -> Clamps {
 pub(crate) fn fit(branch: &mut Branch, seen: &[Sighting], rod: &Rod, iterations: &mut usize) {
     /// The radians in one unit of the unknowns.
     const SCALE: f64 = 0.5;
-    /// A radian of twist weighs as much as this error in rod lengths: too little to matter where the markers show
-    /// the twist, and enough to leave a nearly straight rod untwisted.
-    const TWIST_WEIGHT: f64 = 3e-4;
+    /// The twist to expect, in radians. It is weighed against the misfit that remains, so that clean markers decide
+    /// the twist, while noisy ones on a nearly straight rod leave it untwisted.
+    const USUAL_TWIST: f64 = 2.0;
+    /// In rod lengths. One marker can always be met, and then this picks the least twist.
+    const LEAST_MISFIT: f64 = 1e-5;
 
     let residuals = |branch: &Branch| {
         let guides = seen.iter().filter(|sighting| sighting.role == Role::Fitted);
-        let misses =
-            guides.flat_map(|guide| <[f64; 3]>::from((branch.shape.position(guide.tau) - guide.point) / rod.length()));
+        let misses = guides.flat_map(|guide| <[f64; 3]>::from(branch.shape.position(guide.tau) - guide.point));
+        let misses = DVector::from_vec(misses.collect()) / rod.length();
+        let misfit = (misses.norm_squared() / misses.len().max(1) as f64 + LEAST_MISFIT * LEAST_MISFIT).sqrt();
         let twist = (branch.shape.at(1.0).strain[0] - rod.rest_curvature().x) * rod.length();
-        DVector::from_vec(misses.chain([TWIST_WEIGHT * twist]).collect())
+        misses.push(misfit * twist / USUAL_TWIST)
     };
     let spent = Cell::new(0);
     let turned = |turn: &DVector<f64>, from: &Trial<Option<Branch>>| {

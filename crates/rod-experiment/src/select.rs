@@ -68,7 +68,7 @@ impl Rest {
         };
         let tolerance = self.tolerance.unwrap_or(Self::TOLERANCE * length);
         let (mut moments, mut previous) = (Vec::new(), None::<Mean>);
-        let mut remaining = frames;
+        let (mut remaining, mut frames_away) = (frames, 0);
         while let [first, later @ ..] = remaining {
             let mut mean = Mean::of(&points(first));
             let still = |frame: &&Frame| {
@@ -77,13 +77,15 @@ impl Rest {
             };
             let (pause, rest) = remaining.split_at(1 + later.iter().take_while(still).count());
             let middle = pause[pause.len() / 2];
-            // One bad frame can cut a pause in two.
-            let is_new = |previous: &Mean| previous.distance(&points(&middle)) > tolerance;
-            if lasts(first, &pause[pause.len() - 1])? && previous.as_ref().is_none_or(is_new) {
+            if previous.as_ref().is_some_and(|previous| previous.distance(&points(&middle)) <= tolerance) {
+                frames_away = 0;
+            } else if lasts(first, &pause[pause.len() - 1])? {
                 moments.push(middle);
-                previous = Some(mean);
-            } else if previous.as_ref().is_some_and(is_new) && pause.len() > 1 {
-                previous = None;
+                (previous, frames_away) = (Some(mean), 0);
+            } else {
+                // One bad frame does not cut a pause in two.
+                frames_away += pause.len();
+                previous = previous.filter(|_| frames_away < 2);
             }
             remaining = rest;
         }

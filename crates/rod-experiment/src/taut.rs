@@ -18,26 +18,35 @@ pub(crate) fn line_or(
     clamps: &Clamps,
     solve: impl FnOnce() -> Result<Shape, SolveError>,
 ) -> Result<(Shape, bool), SolveError> {
-    let chord = clamps.tip().translation.vector - clamps.base().translation.vector;
+    let chord = chord(clamps);
     let slack = 1.0 - chord.norm() / rod.length();
     if !(-MOST_EXCESS..=MOST_EXCESS).contains(&slack) {
         return Ok((solve()?, false));
     }
     let tangents = [clamps.base(), clamps.tip()].map(|clamp| clamp.rotation * Vector3::x());
     let tilt = tangents[0].angle(&chord).max(tangents[1].angle(&chord));
-    let line = || {
-        let turn = UnitQuaternion::rotation_between(&tangents[0], &chord).unwrap_or_default();
-        let base = Pose::from_parts(clamps.base().translation, turn * clamps.base().rotation);
-        (Shape::new(rod.length(), Line { base, chord: chord.norm() }), true)
-    };
     let stretches = rod.deformation().free_strains()[3];
     if slack < 1e-9 && tilt < MOST_TILT && !stretches {
-        return Ok(line());
+        return Ok((line(rod, clamps), true));
     }
     // With less slack than a gentle bend from the tilted clamps takes up, the rod kinks more sharply than a model
     // may resolve.
     let nearly_taut = tilt < MOST_TILT && slack < 1e-5 + tilt * tilt / 30.0;
-    solve().map(|shape| (shape, false)).or_else(|error| if nearly_taut { Ok(line()) } else { Err(error) })
+    solve()
+        .map(|shape| (shape, false))
+        .or_else(|error| if nearly_taut { Ok((line(rod, clamps), true)) } else { Err(error) })
+}
+
+pub(crate) fn line(rod: &Rod, clamps: &Clamps) -> Shape {
+    let (base, chord) = (clamps.base(), chord(clamps));
+    let turn = UnitQuaternion::rotation_between(&(base.rotation * Vector3::x()), &chord).unwrap_or_default();
+    let base = Pose::from_parts(base.translation, turn * base.rotation);
+    Shape::new(rod.length(), Line { base, chord: chord.norm() })
+}
+
+/// From the base to the tip.
+pub(crate) fn chord(clamps: &Clamps) -> Vector3<f64> {
+    clamps.tip().translation.vector - clamps.base().translation.vector
 }
 
 struct Line {

@@ -123,7 +123,6 @@ impl<'a> Tracker<'a> {
 
 /// How far the tip has moved relative to the base, or either has turned, in the units of [`JUMP`].
 fn motion(from: &Clamps, to: &Clamps, length: f64) -> f64 {
-    let chord = |clamps: &Clamps| clamps.tip().translation.vector - clamps.base().translation.vector;
     let turns = [(from.base(), to.base()), (from.tip(), to.tip())].map(|(a, b)| a.rotation.angle_to(&b.rotation));
-    ((chord(to) - chord(from)).norm() / length).max(turns[0].max(turns[1]) / 5.0)
+    ((taut::chord(to) - taut::chord(from)).norm() / length).max(turns[0].max(turns[1]) / 5.0)
 }

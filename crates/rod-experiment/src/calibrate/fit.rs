@@ -6,9 +6,10 @@ use rod_core::{Clamps, Guess, Model, Options, Shape, SolveError, Solver};
 use rod_files::Error;
 
 use super::parameter::{Parameter, apply};
-use crate::branch::{Branch, measure};
+use crate::branch::Branch;
 use crate::experiment::{Frame, Sighting};
 use crate::least_squares::{Trial, jacobian, minimise};
+use crate::tracker::Step;
 use crate::{Experiment, median, taut};
 
 /// Differences of shapes need more digits than shapes do.
@@ -38,6 +39,7 @@ pub(super) struct Fitted {
 struct Solved {
     frame: Frame,
     shape: Shape,
+    /// It stays a line throughout the fit, since the least slack would change its shape abruptly.
     taut: bool,
     residuals: Vec<f64>,
 }
@@ -53,16 +55,11 @@ impl<'a> Fit<'a> {
     }
 
     /// Starts from `unknowns`, at which the frames have these `shapes`. `pulled` ties the unknowns faintly to zero.
-    pub(super) fn run(
-        &self,
-        unknowns: DVector<f64>,
-        shapes: Vec<Option<Shape>>,
-        pulled: bool,
-    ) -> Result<Fitted, Error> {
+    pub(super) fn run(&self, unknowns: DVector<f64>, shapes: Vec<Option<Step>>, pulled: bool) -> Result<Fitted, Error> {
         let start = apply(self.experiment, self.parameters, &unknowns)?;
         let solved: Vec<_> =
             self.frames.iter().zip(shapes).filter_map(|(frame, shape)| Some((*frame, shape?))).collect();
-        let errors = solved.iter().flat_map(|(frame, shape)| measure(shape, &start.sightings(frame)).each().to_vec());
+        let errors = solved.iter().flat_map(|(_, step)| step.errors.each()).copied();
         let Some(typical) = median(errors) else {
             let cause =
                 format!("has no frame with markers that {} solves, so there is nothing to fit", self.model.name());
@@ -71,11 +68,11 @@ impl<'a> Fit<'a> {
         let knee = 4.0 * typical.max(1e-5 * start.plan.length());
         let state: Vec<_> = solved
             .into_iter()
-            .map(|(frame, shape)| Solved {
+            .map(|(frame, Step { shape, taut, .. })| Solved {
                 residuals: misses(&shape, &start.sightings(&frame), knee),
                 frame,
                 shape,
-                taut: false,
+                taut,
             })
             .collect();
         let sizes: Vec<_> = state.iter().map(|solved| solved.residuals.len()).collect();
@@ -117,17 +114,14 @@ fn settle(experiment: &Experiment, unsolved: &dyn Solver, old: &Solved, knee: f6
         Clamps::new(*clamps.base(), clamps.tip() * UnitQuaternion::new(Vector3::x() * clamps.twist())).ok()?;
     let solve = || {
         let mut solver = unsolved.fork();
-        match if old.taut {
-            Err(SolveError::Unsolved)
-        } else {
-            solver.solve_near(&untwisted, &Guess::shape(&old.shape))
-        } {
-            Ok(_) => solver.shape(),
-            Err(_) => Branch::nearest(unsolved, &clamps, &seen).map(|branch| branch.shape),
+        match solver.solve_near(&untwisted, &Guess::shape(&old.shape)) {
+            Err(SolveError::Unsupported(_)) => Branch::nearest(unsolved, &clamps, &seen).map(|branch| branch.shape),
+            outcome => outcome.and_then(|_| solver.shape()),
         }
     };
-    let (shape, taut) = taut::line_or(experiment.rod(), &clamps, solve).ok()?;
-    Some(Solved { frame: old.frame, residuals: misses(&shape, &seen, knee), shape, taut })
+    let rod = experiment.rod();
+    let shape = if old.taut { taut::line(rod, &clamps) } else { taut::line_or(rod, &clamps, solve).ok()?.0 };
+    Some(Solved { residuals: misses(&shape, &seen, knee), shape, ..*old })
 }
 
 /// From each marker to its place on the shape, in rod lengths. Past the `knee`, their squares grow only as the
