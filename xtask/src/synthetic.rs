@@ -50,7 +50,6 @@ pub(crate) fn evaluations() -> anyhow::Result<Vec<Evaluation>> {
 }
 
 /// Writes `experiments.json` and `experiments.md`, and returns the table for a terminal.
-#[allow(dead_code)]
 pub(crate) fn write_table(folder: &Path) -> anyhow::Result<String> {
     let numbers = ["frames solved", "max error (%)", "mean error (%)", "time (µs)"].map(|name| (name, Align::Right));
     let mut table =

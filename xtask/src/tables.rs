@@ -3,7 +3,7 @@ use std::process::ExitCode;
 
 use rod_bench::{Scenario, Study};
 
-/// Run the paper's simulation study, and write its tables as JSON and Markdown.
+/// Run the paper's simulation study and the synthetic experiments, and write their tables as JSON and Markdown.
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// The folder to write to
@@ -16,6 +16,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     study.write(&args.out)?;
     study.warnings().iter().for_each(|warning| rod_text::note(format_args!("warning: {warning}")));
     rod_text::print(study.text())?;
+    rod_text::print(format_args!("\n{}", crate::synthetic::write_table(&args.out)?))?;
     rod_text::note(format_args!("wrote the tables to {}", args.out.display()));
     Ok(ExitCode::from(u8::from(!study.is_complete())))
 }

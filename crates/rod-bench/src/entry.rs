@@ -14,6 +14,8 @@ use crate::trace::Answer;
 use crate::{PoseResult, Row, Scenario};
 
 const MAX_BYTES: u64 = 200_000_000;
+/// Pairs of model and scenario. More than this mean a wrong column under `model`.
+const MAX_ENTRANTS: usize = 1000;
 /// An end further than this from its clamp, in rod lengths, is more likely a slip than a model's error.
 const ASTRAY: f64 = 0.05;
 
@@ -98,6 +100,10 @@ impl Entry {
                         entrants.push(Entrant { scenario, model, poses: vec![None; count(scenario)] });
                         entrants.len() - 1
                     });
+                if index == MAX_ENTRANTS {
+                    let cause = format!("is past the limit of {MAX_ENTRANTS} pairs of model and scenario");
+                    return Err(Error::new(&entry.file, &line.place, cause));
+                }
                 let outcome = entrants[index].admit(line, line.pose - usize::from(from_one), &scenarios[scenario]);
                 outcome.map_err(|cause| Error::new(&entry.file, &line.place, cause))?;
             }

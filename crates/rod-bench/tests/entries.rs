@@ -74,6 +74,7 @@ fn gaps_and_wrong_units_are_reported() {
 
 #[test]
 fn each_fault_names_its_place_and_cause() {
+    let crowd: String = (0..1001).map(|model| format!("{model},0,,,\n")).collect();
     for (text, message) in [
         ("", "is empty"),
         ("0,0,0,0\n", "has no header"),
@@ -87,6 +88,7 @@ fn each_fault_names_its_place_and_cause() {
         ("pose,x,y,z\n9,0,0,0\n9,1,0,0\n", "is for pose 9, but torsion has the poses 0 to 4"),
         ("pose,tau,x,y,z\n0,0,0,0,0\n0,0.5,1,0,0\n", "must cover the rod from τ = 0 to 1"),
         ("pose,tau,x,y,z\n0,1,0,0,0\n0,0,1,0,0\n", "must run from base to tip"),
+        (&format!("model,pose,x,y,z\n{crowd}"), "is past the limit of 1000"),
         (&CSV.replace("torsion", "torsoin"), "did you mean `torsion`?"),
         (&JSON.replace("\"pose\": 1", "\"pose\": 0"), "centrelines[1] is the second of bulge for pose 0"),
         (&JSON.replace("\"tau\": [0, ", "\"tau\": ["), "centrelines[0] has 4 points"),

@@ -26,7 +26,7 @@ enum Kind {
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     rod_text::print(match args.kind.unwrap_or(Kind::Problem) {
         Kind::Problem => include_str!("starter/problem.toml"),
-        Kind::Experiment => anyhow::bail!("this command is not built yet"),
+        Kind::Experiment => rod_experiment::STARTER,
         Kind::Scenario { name } => {
             let scenarios = Scenario::built_in();
             let hint = rod_text::suggestion(&name, scenarios.iter().map(Scenario::name));

@@ -217,6 +217,11 @@ fn the_starter_solves_as_printed_and_with_every_option_it_shows() {
 }
 
 #[test]
+fn the_starter_experiment_is_printed() {
+    assert_eq!(rod(&TempDir::new().unwrap(), "starter experiment").out, rod_experiment::STARTER);
+}
+
+#[test]
 fn a_models_own_output_scores_as_the_model_does() {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("p.json"), rod(&folder, "starter scenario bending-torsion").out).unwrap();

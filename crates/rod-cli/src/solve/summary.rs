@@ -26,7 +26,7 @@ impl Summary {
             ("pose", Right),
             ("status", Left),
             ("stable", Left),
-            ("energy (J)", Right),
+            ("elastic energy (J)", Right),
             ("tip force (N)", Right),
             ("tip moment (N·m)", Right),
             ("peak bending", Right),
