@@ -1,0 +1,89 @@
+//! The picture of `rod solve`.
+
+use std::path::Path;
+
+use rod_core::Shape;
+use rod_files::{Error, Problem, Record};
+
+use crate::figure::{Figure, Key};
+use crate::palette::{Palette, shade};
+use crate::scene::Scene;
+use crate::spread::Spread;
+use crate::svg::Pen;
+
+const MAX_SHAPES: usize = 16;
+
+/// A problem's shapes with their tip frames, from three sides.
+///
+/// It takes the poses as they are solved and keeps at most 16, evenly spread, so a path can be of any length.
+///
+/// ```
+/// use rod_report::Drawing;
+/// use rod_report::rod_bench::{Scenario, rod_files};
+///
+/// let (scenario, model) = (Scenario::find("bending")?, rod_files::model("exact", None)?);
+/// let mut drawing = Drawing::new(scenario.problem(), &model.name());
+/// scenario.problem().solve(&*model, &Default::default())?.for_each(|record| drawing.add(&record));
+/// assert!(drawing.svg().contains("bending: exact, 7 poses"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Drawing {
+    problem: String,
+    model: String,
+    shapes: Spread<Shape>,
+    poses: usize,
+    unsolved: usize,
+}
+
+impl Drawing {
+    /// An empty drawing of a problem, in the colour of the model with this name.
+    pub fn new(problem: &Problem, model: &str) -> Self {
+        let name = Path::new(problem.name()).file_stem().unwrap_or_default().to_string_lossy().into();
+        let shapes = Spread::new(problem.clamps().len(), MAX_SHAPES);
+        Self { problem: name, model: model.into(), shapes, poses: 0, unsolved: 0 }
+    }
+
+    /// Takes the next pose, solved or not.
+    pub fn add(&mut self, record: &Record) {
+        match &record.outcome {
+            Ok(solved) => self.shapes.offer(self.poses, solved.shape.clone()),
+            Err(_) => self.unsolved += 1,
+        }
+        self.poses += 1;
+    }
+
+    /// The text of an SVG file.
+    pub fn svg(&self) -> String {
+        let pen = Pen { width: 2.2, ..Palette::new([&*self.model]).pen(&self.model) };
+        let (numbers, mut scene) = (self.shapes.kept().map(|kept| kept.0).collect::<Vec<_>>(), Scene::default());
+        for (i, (_, shape)) in self.shapes.kept().enumerate() {
+            let samples = shape.samples((16 * shape.knots().len()).clamp(201, 4001));
+            let centreline: Vec<_> = samples.map(|(_, section)| section.pose.translation.vector.into()).collect();
+            scene.rod(shade(pen, i, numbers.len()), &centreline);
+        }
+        for (_, shape) in self.shapes.kept() {
+            scene.frame(&shape.at(1.0).pose, shape.length());
+            scene.base(shape.position(0.0));
+        }
+        let title =
+            format!("{}: {}, {}", self.problem, self.model, tally("pose", numbers.len(), self.poses, self.unsolved));
+        let legend = Key::shades("pose", &numbers, pen).into_iter().chain(Scene::keys(true));
+        Figure::new(&title, legend).three_views(&scene).svg()
+    }
+
+    /// Writes the SVG file whole or not at all, and makes its folder if need be.
+    ///
+    /// # Errors
+    /// If it cannot be written.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        crate::write_file(path.as_ref(), &self.svg())
+    }
+}
+
+/// How much of a path a figure shows, as in "9 of 200 poses, 3 not solved".
+pub(crate) fn tally(noun: &str, shown: usize, total: usize, unsolved: usize) -> String {
+    let some = if shown < total { format!("{shown} of ") } else { String::new() };
+    let failures = if unsolved > 0 { format!(", {unsolved} not solved") } else { String::new() };
+    format!("{some}{total} {noun}{}{failures}", if total == 1 { "" } else { "s" })
+}

@@ -1,0 +1,137 @@
+//! A figure: a title, a legend, and panels below them.
+
+use crate::chart::Chart;
+use crate::palette::shade;
+use crate::scene::{Camera, Scene};
+use crate::svg::{Anchor, INK, Label, Pen, Pixel, Rect, Svg, Symbol};
+
+const WIDTH: f64 = 1000.0;
+const MARGIN: f64 = 14.0;
+const LINE: f64 = 20.0;
+const CHART_HEIGHT: f64 = 270.0;
+
+/// An entry of a legend.
+pub(crate) struct Key {
+    label: Label,
+    pen: Pen,
+    /// The length of its line.
+    length: f64,
+}
+
+impl Key {
+    pub(crate) fn line(name: &str, pen: Pen) -> Self {
+        Self { label: Label::new(name, 300.0), pen, length: 22.0 }
+    }
+
+    pub(crate) fn symbol(name: &str, pen: Pen) -> Self {
+        Self { length: 0.0, ..Self::line(name, pen) }
+    }
+
+    pub(crate) fn dot(name: &str, fill: &'static str) -> Self {
+        Self::symbol(name, Pen { fill, symbol: Some(Symbol::Circle), ..Pen::new(INK, 0.0) })
+    }
+
+    pub(crate) fn unsolved() -> Self {
+        Self::symbol("not solved", Pen { symbol: Some(Symbol::Cross), ..Pen::new(INK, 0.0) })
+    }
+
+    /// The shades of the poses or frames with these numbers.
+    pub(crate) fn shades(noun: &str, numbers: &[usize], pen: Pen) -> Vec<Self> {
+        let key = |(i, number): (usize, &usize)| {
+            let name = if i == 0 { format!("{noun} {number}") } else { number.to_string() };
+            Self { length: 14.0, ..Self::line(&name, Pen { width: 2.5, ..shade(pen, i, numbers.len()) }) }
+        };
+        numbers.iter().enumerate().map(key).collect()
+    }
+}
+
+/// It grows downward as panels are added.
+pub(crate) struct Figure {
+    title: String,
+    svg: Svg,
+    height: f64,
+}
+
+impl Figure {
+    pub(crate) fn new(title: &str, legend: impl IntoIterator<Item = Key>) -> Self {
+        let (mut svg, bold) = (Svg::default(), r#" font-size="14" font-weight="bold""#);
+        svg.text(Pixel::new(MARGIN, LINE), Anchor::Start, &Label::new(title, 0.75 * WIDTH), bold);
+        let mut at = Pixel::new(MARGIN + 3.0, 2.2 * LINE);
+        for Key { label, pen, length } in legend {
+            let (sample, width) = (length.max(8.0), length.max(8.0) + 6.0 + label.width);
+            if at.x + width > WIDTH - MARGIN {
+                at = Pixel::new(MARGIN + 3.0, at.y + LINE);
+            }
+            let (middle, half) = (at + Pixel::x() * sample / 2.0, Pixel::x() * length / 2.0);
+            svg.line(pen, &[middle - half, middle + half]);
+            svg.symbols(pen, &[middle]);
+            svg.text(at + Pixel::x() * (sample + 6.0), Anchor::Start, &label, "");
+            at.x += width + 16.0;
+        }
+        Self { title: title.into(), svg, height: at.y + 0.8 * LINE }
+    }
+
+    pub(crate) fn charts(mut self, columns: usize, charts: &[Chart]) -> Self {
+        for row in charts.chunks(columns) {
+            let cells = self.row(CHART_HEIGHT, columns);
+            row.iter().zip(cells).for_each(|(chart, cell)| self.chart(chart, cell));
+        }
+        self
+    }
+
+    pub(crate) fn tall_chart(mut self, chart: &Chart) -> Self {
+        let cell = self.row(1.5 * CHART_HEIGHT, 1)[0];
+        self.chart(chart, cell);
+        self
+    }
+
+    /// A scene with two charts beside it.
+    pub(crate) fn scene_and_charts(mut self, scene: &Scene, charts: &[Chart; 2]) -> Self {
+        let (main, beside) = self.main_and_two(2.0 / 3.0, 1.8 * CHART_HEIGHT);
+        scene.draw(&mut self.svg, main, scene.oblique());
+        charts.iter().zip(beside).for_each(|(chart, cell)| self.chart(chart, cell));
+        self
+    }
+
+    /// A scene from a corner, from above and from the side.
+    pub(crate) fn three_views(mut self, scene: &Scene) -> Self {
+        let ((main, beside), oblique) = (self.main_and_two(0.62, 500.0), scene.oblique());
+        scene.draw(&mut self.svg, main, oblique);
+        for ((title, camera), cell) in
+            [("From above", Camera::ABOVE), ("From the side", oblique.side())].into_iter().zip(beside)
+        {
+            let cell = self.entitle(title, cell);
+            scene.draw(&mut self.svg, cell, camera);
+        }
+        self
+    }
+
+    pub(crate) fn svg(self) -> String {
+        self.svg.finish(WIDTH, (self.height + 6.0).ceil(), &self.title, "")
+    }
+
+    fn row(&mut self, height: f64, columns: usize) -> Vec<Rect> {
+        let (top, width) = (self.height, (WIDTH - MARGIN) / columns as f64);
+        self.height += height;
+        (0..columns).map(|i| Rect::new(MARGIN / 2.0 + i as f64 * width, top, width, height)).collect()
+    }
+
+    fn main_and_two(&mut self, share: f64, height: f64) -> (Rect, [Rect; 2]) {
+        let whole = self.row(height, 1)[0];
+        let (left, half) = (share * whole.size.x, height / 2.0);
+        let beside = [whole.inset(left, 0.0, 0.0, half), whole.inset(left, half, 0.0, 0.0)];
+        (whole.inset(0.0, 0.0, whole.size.x - left, 0.0), beside)
+    }
+
+    fn chart(&mut self, chart: &Chart, cell: Rect) {
+        let cell = self.entitle(&chart.title, cell);
+        chart.draw(&mut self.svg, cell);
+    }
+
+    /// Writes a panel's title, and returns the room below it.
+    fn entitle(&mut self, title: &str, cell: Rect) -> Rect {
+        let (at, label) = (cell.at(0.5, 1.0) + Pixel::new(24.0, 10.0), Label::new(title, 0.75 * cell.size.x));
+        self.svg.text(at, Anchor::Middle, &label, r#" font-weight="bold""#);
+        cell.inset(0.0, LINE, 0.0, 0.0)
+    }
+}

@@ -1,0 +1,127 @@
+//! Shapes in space, seen without perspective, so that a metre is as long on every axis and at every depth.
+//!
+//! A view that can be turned also carries its points in space, from which `page/viewer.js` draws it again.
+
+mod camera;
+mod room;
+
+use rod_core::Pose;
+use rod_core::nalgebra::{Point3, Vector3};
+
+pub(crate) use self::camera::Camera;
+use self::camera::{EVERY_OCTANT, Lens};
+use self::room::Room;
+use crate::figure::Key;
+use crate::scale::is_drawable;
+use crate::svg::{INK, Pen, Rect, Svg, polyline};
+
+/// Paul Tol's high-contrast scheme, which survives even in grey.
+const FRAME_PENS: [Pen; 3] = [Pen::new("#bb5566", 2.2), Pen::new("#ddaa33", 2.2), Pen::new("#004488", 2.2)];
+/// The length of a frame's axes, in rod lengths.
+const FRAME_SIZE: f64 = 0.07;
+const SHADOW: Pen = Pen::new("#d6d6d6", 1.0);
+const MARKER: Pen = Pen::new(INK, 5.5);
+
+/// When a mark shows in a view that can be stepped: at which step, and with which model. None is any.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Cue {
+    pub(crate) step: Option<usize>,
+    pub(crate) model: Option<usize>,
+}
+
+/// A line through points, or a dot.
+struct Mark {
+    pen: Pen,
+    points: Vec<Point3<f64>>,
+    cue: Cue,
+    /// The octants from which it is seen, one a bit.
+    octants: u8,
+}
+
+#[derive(Default)]
+pub(crate) struct Scene {
+    marks: Vec<Mark>,
+    shadows: Vec<Mark>,
+    /// Applies to what is added next.
+    pub(crate) cue: Cue,
+}
+
+impl Scene {
+    pub(crate) fn line(&mut self, pen: Pen, points: &[Point3<f64>]) {
+        self.marks.extend(self.mark(pen, points));
+    }
+
+    /// A line with its shadow on the floor, which tells its depth.
+    pub(crate) fn rod(&mut self, pen: Pen, points: &[Point3<f64>]) {
+        self.shadows.extend(self.mark(SHADOW, points));
+        self.line(pen, points);
+    }
+
+    pub(crate) fn marker(&mut self, point: Point3<f64>) {
+        self.line(MARKER, &[point]);
+        self.line(Pen::new("#fff", MARKER.width - 2.4), &[point]);
+    }
+
+    /// The axes of a section's frame, on a rod of this length.
+    pub(crate) fn frame(&mut self, pose: &Pose, length: f64) {
+        for (axis, pen) in FRAME_PENS.into_iter().enumerate() {
+            self.line(pen, &[pose * Point3::origin(), pose * Point3::from(Vector3::ith(axis, FRAME_SIZE * length))]);
+        }
+    }
+
+    pub(crate) fn base(&mut self, point: Point3<f64>) {
+        self.line(Pen::new(INK, 8.0), &[point]);
+    }
+
+    /// The legend of [`Scene::base`] and [`Scene::frame`].
+    pub(crate) fn keys(frames: bool) -> impl Iterator<Item = Key> {
+        let axes = ["tip x (tangent)", "tip y", "tip z"].into_iter().zip(FRAME_PENS).filter(move |_| frames);
+        [Key::dot("base", INK)].into_iter().chain(axes.map(|(name, pen)| Key::line(name, pen)))
+    }
+
+    /// A view from above one corner, facing the longer side.
+    pub(crate) fn oblique(&self) -> Camera {
+        let size = self.room().size();
+        Camera { azimuth: if size.y > 1.5 * size.x { -28.0 } else { -62.0 }, elevation: 22.0 }
+    }
+
+    pub(crate) fn draw(&self, svg: &mut Svg, cell: Rect, camera: Camera) {
+        self.render(svg, cell, camera, None);
+    }
+
+    /// A picture of its own that the page can turn and step, at first showing the marks whose cue is `shown`.
+    pub(crate) fn turnable(&self, title: &str, shown: &dyn Fn(Cue) -> bool) -> String {
+        let (cell, mut svg) = (Rect::new(0.0, 0.0, 720.0, 480.0), Svg::default());
+        let lens = self.render(&mut svg, cell, self.oblique(), Some(shown));
+        svg.finish(cell.size.x, cell.size.y, title, &format!(r#" tabindex="0"{}"#, lens.attributes()))
+    }
+
+    fn mark(&self, pen: Pen, points: &[Point3<f64>]) -> Option<Mark> {
+        let sound = !points.is_empty() && points.iter().flat_map(|point| point.iter()).all(|&x| is_drawable(x));
+        sound.then(|| Mark { pen, points: points.to_vec(), cue: self.cue, octants: EVERY_OCTANT })
+    }
+
+    fn room(&self) -> Room {
+        Room::around(self.marks.iter().flat_map(|mark| &mark.points))
+    }
+
+    fn render(&self, svg: &mut Svg, cell: Rect, camera: Camera, live: Option<&dyn Fn(Cue) -> bool>) -> Lens {
+        let room = self.room();
+        let lens = room.lens(camera, cell, live.is_some());
+        let shadows = self.shadows.iter().map(|mark| room.on_floor(mark));
+        let scenery: Vec<_> = room.walls().into_iter().chain(shadows).collect();
+        for mark in scenery.iter().chain(&self.marks) {
+            let seen = lens.sees(mark.octants) && live.is_none_or(|shown| shown(mark.cue));
+            let pixels: Vec<_> = mark.points.iter().filter(|_| seen).map(|point| lens.project(point)).collect();
+            if live.is_some() {
+                let cues = [("step", mark.cue.step), ("model", mark.cue.model)];
+                let cues = cues.map(|(key, cue)| cue.map(|cue| format!(r#" data-{key}="{cue}""#)).unwrap_or_default());
+                svg.path(mark.pen, &polyline(&pixels), lens.locate(&mark.points, mark.octants) + &cues.concat());
+            } else if seen {
+                svg.line(mark.pen, &pixels);
+            }
+        }
+        room.label(svg, &lens, live.is_some());
+        lens
+    }
+}
