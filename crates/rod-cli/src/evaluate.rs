@@ -31,7 +31,7 @@ pub(crate) struct Args {
     /// Solve this model without the markers' masses; may be given several times
     #[arg(long, value_name = "M")]
     no_marker_masses: Vec<String>,
-    /// Also write the results into this folder, as JSON, Markdown and CSV
+    /// Also write the results into this folder, as JSON, Markdown, CSV, SVG figures and report.html
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Print the results as JSON, with the errors by frame and by marker
@@ -69,6 +69,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     }
     if let Some(folder) = &args.out {
         evaluation.write(folder)?;
+        rod_report::Report::new().with_evaluation(&evaluation).write(folder)?;
     }
     Ok(ExitCode::from(u8::from(!evaluation.is_complete())))
 }
