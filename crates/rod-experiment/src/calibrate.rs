@@ -15,7 +15,7 @@ use rod_core::nalgebra::DVector;
 use rod_files::{Error, FORMAT};
 
 use crate::experiment::Frame;
-use crate::{Experiment, Row, spread};
+use crate::{Experiment, Row, spread, taut};
 use fit::Fit;
 use parameter::Parameter;
 pub use result::{Calibration, Estimate, Improvement};
@@ -117,7 +117,7 @@ impl Experiment {
         let is_left_out = |i| options.is_left_out(i, self.frames());
         let training: Vec<Frame> =
             (0..self.frames()).filter(|&i| !is_left_out(i)).map(|i| self.data.frames[i]).collect();
-        let frames: Vec<_> = spread(&training, Calibration::MAX_FRAMES).copied().collect();
+        let frames = self.informative(&training);
 
         let (before, shapes) = self.score(model, &frames, &|_| {})?;
         let rough = Fit::new(self, model, &all, &frames).run(DVector::zeros(all.len()), shapes, true)?;
@@ -160,6 +160,17 @@ impl Experiment {
         };
         calibration.notes = calibration.remarks(free.contains(&Parameter::Weight));
         Ok(calibration)
+    }
+
+    /// The frames to fit. The shape of a nearly straight rod shows little but the noise in its chord, and is slow to
+    /// solve, so a few such frames serve only if there are no others.
+    fn informative(&self, frames: &[Frame]) -> Vec<Frame> {
+        let is_slack = |frame: &&Frame| {
+            self.clamps(frame).is_ok_and(|clamps| taut::chord(&clamps).norm() < 0.998 * self.plan.length())
+        };
+        let slack: Vec<_> = frames.iter().filter(is_slack).copied().collect();
+        let (frames, most) = if slack.is_empty() { (frames, 8) } else { (&slack[..], Calibration::MAX_FRAMES) };
+        spread(frames, most).copied().collect()
     }
 }
 

@@ -95,6 +95,10 @@ impl Experiment {
         }
         let mut tree = self.plan.root()?.value().clone();
         tree["format"] = FORMAT.into();
+        for (key, models) in [("no_gravity", &self.plan.no_gravity), ("no_marker_masses", &self.plan.no_marker_masses)]
+        {
+            tree[key] = (!models.is_empty()).then_some(&models[..]).into();
+        }
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         std::fs::create_dir_all(folder).map_err(|cause| failure(&format_args!("cannot be written: {cause}")))?;
         source::relocate(&mut tree, &self.data.files, folder);

@@ -85,6 +85,15 @@ fn frames_that_are_left_out_have_no_say() {
 }
 
 #[test]
+fn nearly_straight_frames_give_way_to_slack_ones() {
+    let mut frames = simulate(&tilted(), &sweep(4));
+    let markers = (1..=MARKERS).map(|i| Some(Point3::new(i as f64 / 8.0, 0.0, 0.0))).collect();
+    frames.push(Frame { tip: Some(Pose::translation(0.9995, 0.0, 0.0)), markers });
+    let calibration = calibrate(&file(), &frames, &[Quantity::Base]);
+    assert!((estimate(&calibration, "base.rotation.y").value + 2.0_f64.to_radians()).abs() < 1e-5, "{calibration}");
+}
+
+#[test]
 fn the_written_experiment_is_read_back_from_another_folder() {
     let folder = tempfile::tempdir().unwrap();
     let recording = folder.path().join("trial.csv");

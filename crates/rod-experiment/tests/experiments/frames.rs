@@ -1,6 +1,10 @@
 //! Branches, turns, errors and the choice of frames.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rod_core::nalgebra::UnitQuaternion;
+use rod_core::{Failure, InputError, Loads, Rod, Shape, Solution, SolveError, Solver};
 
 use super::*;
 
@@ -128,4 +132,47 @@ fn gravity_and_marker_masses_can_be_turned_off_for_one_model() {
         let other = evaluate(&file_with(json!({ key: ["gvs"] })), &frames).rows.remove(0);
         assert!(other.gravity && other.marker_masses && other.max_position_error_percent.unwrap() > 0.1);
     }
+}
+
+/// A model that solves nothing, and counts how often it is asked.
+#[derive(Clone, Default)]
+struct Hopeless(Arc<AtomicUsize>);
+
+impl Model for Hopeless {
+    fn name(&self) -> String {
+        "hopeless".into()
+    }
+
+    fn solver(&self, _: &Rod, _: &Loads, _: &Options) -> Result<Box<dyn Solver>, InputError> {
+        Ok(self.fork())
+    }
+}
+
+impl Solver for Hopeless {
+    fn solve(&mut self, _: &Clamps) -> Result<Solution, SolveError> {
+        self.0.fetch_add(1, Ordering::Relaxed);
+        Err(Failure::Diverged.into())
+    }
+
+    fn follow(&mut self, clamps: &Clamps) -> Result<Solution, SolveError> {
+        self.solve(clamps)
+    }
+
+    fn shape(&self) -> Result<Shape, SolveError> {
+        Err(SolveError::Unsolved)
+    }
+
+    fn fork(&self) -> Box<dyn Solver> {
+        Box::new(self.clone())
+    }
+}
+
+#[test]
+fn a_model_that_keeps_failing_is_tried_again_when_the_clamps_move() {
+    let poses = simulate(&file(), &sweep(2));
+    let frames = [vec![poses[0].clone(); 120], vec![poses[1].clone()]].concat();
+    let model = Hopeless::default();
+    let row = load(&file(), &frames).unwrap().evaluate(&[Box::new(model.clone())]).unwrap().rows.remove(0);
+    assert!(row.by_frame.iter().all(|frame| frame.status == Status::NotConverged && frame.message.is_some()));
+    assert_eq!((row.mean_position_error_percent, model.0.load(Ordering::Relaxed)), (None, 10 + 2 + 1));
 }
