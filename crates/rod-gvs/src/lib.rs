@@ -37,7 +37,7 @@
 //! sharp bends at the clamps. A shape is called stable if no *polynomial* change of strain lowers its energy.
 //!
 //! Few coefficients cannot reach every pose that the rod can: a nearly taut rod whose clamps point well off its chord
-//! gives an error, or a coiled shape under a huge force. With fewer than three for each bending strain, even a plane
+//! gives an error, or a poor shape under a large force. With fewer than three for each bending strain, even a plane
 //! shape is out of reach or leaves the clamps' wrenches undetermined, which is an error too.
 
 mod adapt;

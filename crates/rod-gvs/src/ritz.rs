@@ -17,7 +17,7 @@ use rod_solve::{
 use crate::field::{Field, Frames};
 use crate::grip::Grip;
 use crate::mesh::{Mesh, refill};
-use crate::scant::TOO_FEW;
+use crate::scant::{COILED, TOO_FEW};
 use crate::shape::{Configuration, Joint};
 use crate::space::Space;
 
@@ -174,7 +174,13 @@ impl Discretisation for Ritz {
     }
 
     fn refine(&mut self) -> Result<bool, Failure> {
-        if self.locked { Err(TOO_FEW) } else { self.mesh_by_error() }
+        if self.locked {
+            Err(TOO_FEW)
+        } else if self.shape.is_forced_coil() {
+            Err(COILED)
+        } else {
+            self.mesh_by_error()
+        }
     }
 
     fn section(&self, tau: f64) -> ScaledSection {
