@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use rod_core::nalgebra::{Quaternion, Vector3};
+use rod_core::nalgebra::{Quaternion, UnitQuaternion, Vector3};
 use rod_core::{Clamps, Section, Shape, Solution, SolveError};
 use rod_files::Setup;
 
@@ -68,11 +68,12 @@ pub(super) fn verdict(
 /// The largest gap, or what is wrong. A reduced model need not meet the exact equations, nor their test of stability.
 fn check(exact: bool, setup: &Setup, clamps: &Clamps, solution: &Solution, shape: &Shape) -> Result<f64, String> {
     let limit = if exact { EXACT_GAP } else { REDUCED_GAP };
-    let found = rod_exact::verify(&setup.rod, &setup.loads, clamps, shape);
-    let mut gap = at_most("the miss at the clamps", found.clamp_miss, limit)?;
-    if exact {
-        gap = gap.max(at_most(&format!("the worst of {found:?}"), found.worst(), limit)?);
-    }
+    let mut gap = if exact {
+        let found = rod_exact::verify(&setup.rod, &setup.loads, clamps, shape);
+        at_most(&format!("the worst of {found:?}"), found.worst(), limit)?
+    } else {
+        at_most("the miss at the clamps", clamp_miss(clamps, shape), limit)?
+    };
 
     let stiffness = Vector3::from(setup.rod.section_at(0.0).angular_stiffness());
     let elements = elements(shape, exact).ok_or("the shape is not finite, or too fine to follow")?;
@@ -97,6 +98,13 @@ fn check(exact: bool, setup: &Setup, clamps: &Clamps, solution: &Solution, shape
     Ok(gap)
 }
 
+/// `verify` gives this too, but would first follow a locked shape's enormous force through every bending length.
+fn clamp_miss(clamps: &Clamps, shape: &Shape) -> f64 {
+    let tip = clamps.tip() * UnitQuaternion::new(Vector3::x() * clamps.twist());
+    let misses = [(0.0, *clamps.base()), (1.0, tip)].map(|(tau, clamp)| clamp.inv_mul(&shape.at(tau).pose));
+    misses.iter().map(|miss| miss.translation.vector.norm() + 2.0 * miss.rotation.imag().norm()).sum()
+}
+
 fn at_most(what: &str, value: f64, limit: f64) -> Result<f64, String> {
     if value <= limit { Ok(value) } else { Err(format!("{what} is {value:.1e}, over {limit:.0e}")) }
 }
@@ -116,7 +124,7 @@ fn drift(shape: &Shape, elements: &[Element]) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use rod_core::{CrossSection, Loads, Rod};
+    use rod_core::{CrossSection, Loads, Model, Options, Rod};
 
     use super::super::second_variation::tests::ring;
     use super::*;
@@ -134,6 +142,21 @@ mod tests {
     }
 
     #[test]
+    fn a_much_twisted_rod_ends_in_shapes_that_are_stable() {
+        for torsion in [0.2, 0.77, 2.0] {
+            let rod = Rod::new(1.0, CrossSection::from_stiffness([torsion, 1.0, 1.0], None).unwrap()).unwrap();
+            let setup = Setup::new(rod, Loads::none());
+            let mut solver = rod_exact::Exact::new().solver(&setup.rod, &setup.loads, &Options::default()).unwrap();
+            for twist in 0..=30 {
+                let clamps = Clamps::tip_at([0.95, 0.0, 0.0], [0.0; 3]).unwrap().with_twist(twist.into()).unwrap();
+                let answer = solver.follow(&clamps).map(|solution| (solution, solver.shape().unwrap()));
+                let verdict = verdict(EXACT, &setup, &clamps, answer);
+                assert!(matches!(verdict, Verdict::Verified { .. }), "GJ/EI = {torsion}, twist {twist}: {verdict}");
+            }
+        }
+    }
+
+    #[test]
     fn a_right_answer_passes_and_each_kind_of_wrong_one_fails() {
         for model in [EXACT, "interp"] {
             assert!(matches!(judge_ring(model, 5.0, |_, _| ()), Verdict::Verified { .. }));
@@ -143,6 +166,7 @@ mod tests {
         let loaded = |_: &mut Solution, setup: &mut Setup| {
             setup.loads = Loads::none().with_gravity([0.0, 0.0, 1.0]).unwrap().with_point_mass(0.5, 0.01).unwrap();
         };
+        assert!(clamp_miss(&Clamps::tip_at([0.0; 3], [5.001, 0.0, 0.0]).unwrap(), &ring(1.0, 5.0)) > 9e-4);
         assert!(judge_ring(EXACT, 5.0, loaded).is_fault());
         assert!(judge_ring(EXACT, 12.0, |_, _| ()).is_fault());
         assert_eq!(judge_ring(EXACT, 12.0, |solution, _| solution.stable = false), Verdict::Unstable);

@@ -4,13 +4,13 @@ use rod_core::nalgebra::Vector3;
 use rod_core::{Section, Shape, Wrench};
 
 use crate::random::{Case, POINT, STRETCH, cases, for_all};
-use crate::support::{MODELS, assert_below, largest};
+use crate::support::{assert_below, largest};
 
 #[test]
 fn force_and_moment_are_constant_without_loads() {
     for_all(24, cases(), |case| {
         let (rig, clamps) = Case { gravity: Vector3::zeros(), ..case.smooth() }.plain();
-        for model in MODELS {
+        for model in rig.models(&clamps) {
             let (solution, shape) = rig.solve(model, &clamps);
             let Wrench { moment, force } = solution.base_wrench;
             let about_base = |s: Section| s.wrench.moment + s.pose.translation.vector.cross(&s.wrench.force);
@@ -53,7 +53,7 @@ fn first_moment(shape: &Shape, [from, to]: [f64; 2], weight: impl Fn(f64) -> f64
 fn the_clamps_carry_the_loads_and_the_total_energy_counts_their_work() {
     for_all(24, cases(), |case| {
         let (rig, clamps) = case.plain();
-        for model in MODELS {
+        for model in rig.models(&clamps) {
             let (solution, shape) = rig.solve(model, &clamps);
             let span = STRETCH[1] - STRETCH[0];
             // Each force with the integral of the position where it acts.

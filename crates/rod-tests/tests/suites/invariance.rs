@@ -7,6 +7,11 @@ use crate::support::{MODELS, assert_below, largest, relative};
 
 fn assert_same(model: &str, case: &Case, view: &View) {
     let ((plain_rig, plain_clamps), (rig, clamps)) = (case.plain(), case.seen(view));
+    let locks = plain_rig.locks(model, &plain_clamps);
+    assert_eq!(rig.locks(model, &clamps), locks, "{model}");
+    if locks {
+        return;
+    }
     let ((plain, plain_shape), (seen, shape)) = (plain_rig.solve(model, &plain_clamps), rig.solve(model, &clamps));
     let pose_gap = largest(|tau| {
         let gap = view.pose(&plain_shape.at(tau).pose).inv_mul(&shape.at(view.tau(tau)).pose);
@@ -43,7 +48,9 @@ fn under_scaling() {
 fn under_swapping_the_ends() {
     for_all(24, cases(), |case| {
         let view = View { swapped: true, ..View::default() };
-        ["exact", "gvs:4"].iter().for_each(|model| assert_same(model, &case, &view));
+        // Without twist, `gvs:4` has so few shapes that two can nearly tie, and its search may find either.
+        let gvs = if case.deformation.free_strains()[0] { "gvs:4" } else { "gvs:8" };
+        ["exact", gvs].iter().for_each(|model| assert_same(model, &case, &view));
         // In space, a cubic in the base's exponential coordinates is not a cubic in the tip's.
         ["interp", "interp:4"].iter().for_each(|model| assert_same(model, &case.clone().planar(), &view));
     });

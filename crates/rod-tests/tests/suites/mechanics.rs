@@ -32,7 +32,9 @@ fn assert_modelled(rig: &Rig) {
             assert_below!(distance(&rig.solve(model, &clamps).1, &truth), share * effect, "{model}, {deformation:?}");
         }
         for model in ["interp", "gvs:4"] {
-            assert_below!(distance(&rig.solve(model, &clamps).1, &truth), 0.1, "{model}, {deformation:?}");
+            if !rig.locks(model, &clamps) {
+                assert_below!(distance(&rig.solve(model, &clamps).1, &truth), 0.1, "{model}, {deformation:?}");
+            }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use rod_core::Clamps;
+use rod_core::{Clamps, Options};
 
 use crate::support::{MODELS, Rig, assert_below, distance, reference_problem, relative, tip};
 
@@ -101,5 +101,17 @@ fn a_path_leaves_the_straight_rod_on_the_best_branch_and_returns() {
             assert!(solution.stable && !solution.snapped, "{model} to {away:?}");
             assert_below!(distance(&shape, &rig.solve(model, &away).1), 1e-7, "{model} to {away:?}");
         }
+    }
+}
+
+#[test]
+fn few_coefficients_refuse_to_coil_and_many_reach_a_taut_pose() {
+    let rig = Rig::unit([0.8, 1.0, 1.0]);
+    for (model, reaches) in [("gvs:4", false), ("gvs:32", true)] {
+        let mut solver = rig.solver_with(model, Options::default());
+        let outcomes = [0.7, 0.9, 0.97, 0.99].map(|x| solver.follow(&tip([0.0, x, 0.0], [0.3, 1.5, -0.5], 0.0)));
+        assert_eq!(outcomes[3].is_ok(), reaches, "{model}: {outcomes:?}");
+        // A coil would hold tens of thousands.
+        outcomes.iter().flatten().for_each(|solution| assert_below!(solution.elastic_energy, 1000.0, "{model}"));
     }
 }

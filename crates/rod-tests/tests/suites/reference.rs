@@ -36,8 +36,21 @@ fn assert_as_wanted(at: &str, rod: &Rod, (solution, shape): (&Solution, &Shape),
                     assert_below!((got - wanted).norm(), 1e-3 * (wanted.norm() + unit), "{at}: {key}.{part}");
                 }
             }
+            // These need the exact shape: see `assert_errors`.
+            "max_error_percent" | "mean_error_percent" => {}
             _ => panic!("{at}: no check for `{key}`"),
         }
+    }
+}
+
+/// The largest and the mean distance from the exact shape, in percent of the length.
+fn assert_errors(at: &str, shape: &Shape, truth: &Shape, wanted: &Value) {
+    const INTERVALS: usize = 400;
+    let percent = |(tau, _)| 100.0 * (shape.position(tau) - truth.position(tau)).norm() / shape.length();
+    let errors = shape.samples(INTERVALS + 1).map(percent).collect::<Vec<_>>();
+    let (max, mean) = (errors.iter().copied().fold(0.0, f64::max), errors.iter().sum::<f64>() / INTERVALS as f64);
+    for (key, got) in [("max_error_percent", max), ("mean_error_percent", mean)] {
+        assert_below!((got - wanted[key].as_f64().unwrap()).abs(), 0.005, "{at}: {key}");
     }
 }
 
@@ -47,6 +60,7 @@ fn assert_problem(name: &str, expected: &Map<String, Value>) {
     for ((model, wanted), (tolerance, exact, reduced)) in expected.iter().flat_map(|entry| RUNS.map(|run| (entry, run)))
     {
         let mut solver = rig.solver_with(model, Options::default().with_tolerance(tolerance).unwrap());
+        let mut truth = rig.solver("exact");
         assert_eq!(wanted.as_array().unwrap().len(), problem.clamps().len());
         for (pose, clamps) in problem.clamps().enumerate() {
             let at = format!("{name}, {model} at {tolerance:e}, pose {pose}");
@@ -64,6 +78,9 @@ fn assert_problem(name: &str, expected: &Map<String, Value>) {
                 &wanted[pose],
                 if model == "exact" { exact } else { reduced },
             );
+            if wanted[pose].get("max_error_percent").is_some() {
+                assert_errors(&at, &shape, &rig.follow("exact", &mut *truth, &clamps).1, &wanted[pose]);
+            }
             if model == "exact" {
                 let found = rod_exact::verify(&rig.rod, &rig.loads, &clamps, &shape);
                 assert_below!(found.worst(), exact, "{at}, {found:?}");

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use rod_core::nalgebra::Vector3;
-use rod_core::{Clamps, CrossSection, Deformation, Loads, Options, Rod, Shape, Solution, Solver, Wrench};
+use rod_core::{
+    Clamps, CrossSection, Deformation, Failure, Loads, Options, Rod, Shape, Solution, SolveError, Solver, Wrench,
+};
 use rod_files::Problem;
 
 pub(crate) const MODELS: [&str; 4] = ["exact", "interp", "interp:4", "gvs:4"];
@@ -61,6 +63,18 @@ impl Rig {
     pub(crate) fn solver_with(&self, model: &str, options: Options) -> Box<dyn Solver> {
         let (name, basis) = model.split_once(' ').map_or((model, None), |(name, basis)| (name, Some(basis)));
         rod_files::model(name, basis).unwrap().solver(&self.rod, &self.loads, &options).unwrap()
+    }
+
+    /// Whether the model says that it locks here. Only the single cubic may, and only with a stiff twist or shear.
+    pub(crate) fn locks(&self, model: &str, clamps: &Clamps) -> bool {
+        model == "interp"
+            && matches!(self.rod.deformation(), Deformation::Cosserat | Deformation::TorsionFreeKirchhoff)
+            && matches!(self.solver(model).solve(clamps), Err(SolveError::NotConverged(Failure::Unrepresentable(_))))
+    }
+
+    /// Those of [`MODELS`] that do not lock here.
+    pub(crate) fn models(&self, clamps: &Clamps) -> impl Iterator<Item = &'static str> {
+        MODELS.into_iter().filter(|model| !self.locks(model, clamps))
     }
 
     #[track_caller]

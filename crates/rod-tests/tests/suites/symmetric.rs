@@ -86,7 +86,7 @@ fn a_level_straight_rod_shares_its_weight_between_the_clamps() {
     for deformation in DEFORMATIONS {
         let rig = Rig::unit(ROUND).with_deformation(deformation).with_gravity([0.0, 0.0, -20.0]);
         let stretches = deformation.free_strains()[3];
-        for model in MODELS {
+        for model in rig.models(&on_the_axis(1.0)) {
             let mut solver = rig.solver(model);
             let solution =
                 solver.solve(&on_the_axis(1.0)).unwrap_or_else(|error| panic!("{model}, {deformation:?}: {error}"));

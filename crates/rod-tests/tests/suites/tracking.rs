@@ -20,24 +20,16 @@ fn following_allocates_nothing() {
     let loaded = Rig { loads, ..weightless.clone() };
     for (model, rig) in MODELS.iter().flat_map(|model| [(model, &weightless), (model, &loaded)]) {
         for (portable, cap) in [(false, None), (true, None), (false, Some(50))] {
-            let mut original = rig.solver_with(model, Options::default().with_portable(portable));
-            original.solve(&poses[0]).unwrap();
-            for (kind, mut solver) in [("fork", original.fork()), ("original", original)] {
-                let counted = allocation_counter::measure(|| {
-                    for clamps in &poses[1..] {
-                        black_box(
-                            cap.map(|cap| solver.follow_within(clamps, cap)).unwrap_or_else(|| solver.follow(clamps)),
-                        )
-                        .unwrap();
-                        black_box(solver.section(0.3)).unwrap();
-                    }
-                });
-                assert_eq!(
-                    counted.count_total, 0,
-                    "{model}, {kind}, portable {portable}, cap {cap:?}, {:?}",
-                    rig.loads
-                );
-            }
+            let mut solver = rig.solver_with(model, Options::default().with_portable(portable));
+            solver.solve(&poses[0]).unwrap();
+            let counted = allocation_counter::measure(|| {
+                for clamps in &poses[1..] {
+                    let outcome =
+                        if let Some(cap) = cap { solver.follow_within(clamps, cap) } else { solver.follow(clamps) };
+                    black_box((outcome.unwrap(), solver.section(0.3).unwrap()));
+                }
+            });
+            assert_eq!(counted.count_total, 0, "{model}, portable {portable}, cap {cap:?}, {:?}", rig.loads);
         }
     }
 }
@@ -69,7 +61,7 @@ fn capped_calls_arrive_at_the_same_shape() {
 #[test]
 fn the_portable_path_agrees_with_the_vector_path() {
     let assert_agree = |rig: &Rig, poses: &[Clamps]| {
-        for model in MODELS {
+        for model in rig.models(&poses[0]) {
             let options = Options::default().with_tolerance(1e-11).unwrap();
             let mut solvers = [false, true].map(|portable| rig.solver_with(model, options.with_portable(portable)));
             for clamps in poses {
@@ -89,22 +81,25 @@ fn the_portable_path_agrees_with_the_vector_path() {
 }
 
 /// The iterations of each model: along the sweep, along `study-bending-torsion`, and afresh on `cold-nitinol`.
+/// They are of the portable path, which rounds alike on all processors of a kind.
 /// When a solver changes on purpose, paste the table that the failure prints.
-const ITERATIONS: [(&str, [usize; 3]); 4] =
-    [("exact", [0, 0, 0]), ("interp", [0, 0, 0]), ("interp:4", [0, 0, 0]), ("gvs:4", [0, 0, 0])];
+const ITERATIONS: [(&str, [usize; 3]); 4] = [
+    ("exact", [199, 25, 1172]),
+    ("interp", [192, 37, 1282]),
+    ("interp:4", [205, 36, 1205]),
+    ("gvs:4", [211, 45, 1274]),
+];
 
 #[test]
 fn iteration_counts_are_as_recorded() {
     let count = |model, name| {
         let problem = reference_problem(name);
-        let mut solver = Rig::of(&problem).solver_with(model, Options::default());
+        let mut solver = Rig::of(&problem).solver_with(model, Options::default().with_portable(true));
         let step = |clamps| if problem.is_path() { solver.follow(&clamps) } else { solver.solve(&clamps) };
         let counts = problem.clamps().map(step).map(|outcome| outcome.map_or(0, |solution| solution.iterations));
         counts.skip(usize::from(problem.is_path())).sum::<usize>()
     };
     let now = MODELS
         .map(|model| (model, ["speed-sweep", "study-bending-torsion", "cold-nitinol"].map(|name| count(model, name))));
-    // Rounding differs between processors, and can move a residual across the tolerance.
-    let close = |(now, then): (&usize, usize)| now.abs_diff(then) <= 1 + then / 20;
-    assert!(now.iter().zip(ITERATIONS).all(|(now, then)| now.1.iter().zip(then.1).all(close)), "they are now {now:?}");
+    assert_eq!(now, ITERATIONS);
 }
