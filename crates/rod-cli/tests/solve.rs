@@ -162,16 +162,16 @@ fn ends_that_pass_each_other_touch_but_those_of_a_ring_do_not() {
 
 #[test]
 fn a_model_out_of_its_depth_says_so() {
-    // The thin rod's shear locks the single cubic on SE(3), and a great weight needs sharp bends at the clamps.
     let poses = json!([{"position": [0.5, 0.2, 0.5], "rotation_vector": [0.3, -1.2, 0.4]}]);
-    for keys in [json!({"poses": poses, "deformation": "cosserat"}), json!({"poses": poses, "gravity": [0, 0, -5000]})]
-    {
-        let folder = problem(keys);
-        for (model, expected) in [("interp", vec!["poorly-represented"]), ("gvs:24", vec![]), ("exact", vec![])] {
-            let output = rod(&folder, &format!("solve p.json --json --model {model}")).json();
-            assert_eq!(warnings(&output["solutions"][0]), expected, "{model}");
-        }
+    // A great weight needs sharp bends at the clamps.
+    let heavy = problem(json!({"poses": poses, "gravity": [0, 0, -5000]}));
+    for (model, expected) in [("interp", vec!["poorly-represented"]), ("gvs:24", vec![]), ("exact", vec![])] {
+        let output = rod(&heavy, &format!("solve p.json --json --model {model}")).json();
+        assert_eq!(warnings(&output["solutions"][0]), expected, "{model}");
     }
+    // A thin rod's shear locks the single cubic on SE(3), which then gives no shape at all.
+    let locked = rod(&problem(json!({"poses": poses, "deformation": "cosserat"})), "solve p.json --model interp");
+    assert!(locked.status == 1 && locked.err.contains("lock"), "{}", locked.err);
 }
 
 #[test]
