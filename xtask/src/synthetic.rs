@@ -50,12 +50,12 @@ pub(crate) fn evaluations() -> anyhow::Result<Vec<Evaluation>> {
 }
 
 /// Writes `experiments.json` and `experiments.md`, and returns the table for a terminal.
-pub(crate) fn write_table(folder: &Path) -> anyhow::Result<String> {
+pub(crate) fn write_table(evaluations: &[Evaluation], folder: &Path) -> anyhow::Result<String> {
     let numbers = ["frames solved", "max error (%)", "mean error (%)", "time (µs)"].map(|name| (name, Align::Right));
     let mut table =
         Table::new([("synthetic experiment", Align::Left), ("model", Align::Left)].into_iter().chain(numbers));
     let mut rows = Vec::new();
-    for evaluation in evaluations()? {
+    for evaluation in evaluations {
         for row in &evaluation.rows {
             let micros = row.mean_seconds.map(|seconds| seconds * 1e6);
             let figures = [(row.max_position_error_percent, 2), (row.mean_position_error_percent, 2), (micros, 0)]

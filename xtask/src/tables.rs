@@ -13,10 +13,11 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let study = Study::run(&Scenario::built_in(), &Study::standard_models(), &[])?;
+    let evaluations = crate::synthetic::evaluations()?;
     study.write(&args.out)?;
     study.warnings().iter().for_each(|warning| rod_text::note(format_args!("warning: {warning}")));
     rod_text::print(study.text())?;
-    rod_text::print(format_args!("\n{}", crate::synthetic::write_table(&args.out)?))?;
+    rod_text::print(format_args!("\n{}", crate::synthetic::write_table(&evaluations, &args.out)?))?;
     rod_text::note(format_args!("wrote the tables to {}", args.out.display()));
     Ok(ExitCode::from(u8::from(!study.is_complete())))
 }
