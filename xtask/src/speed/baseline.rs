@@ -9,7 +9,8 @@
 //! ```
 
 use rod_core::Pose;
-use rod_core::nalgebra::{Matrix3, Matrix6, SMatrix, Vector3, Vector6};
+use rod_core::nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
+use rod_lanes::{M3, V3};
 
 pub(super) const STEPS: usize = 50;
 const TOLERANCE: f64 = 1e-7;
@@ -17,8 +18,8 @@ const MAX_ITERATIONS: usize = 20;
 /// About the square root of the rounding error, for wrenches of about 10.
 const NUDGE: f64 = 1e-7;
 
-/// The columns are R's three, r, m and f.
-type State = SMatrix<f64, 3, 6>;
+/// R's three columns, r, m and f.
+type State = [V3; 6];
 
 #[derive(Clone)]
 pub(super) struct Baseline {
@@ -54,12 +55,16 @@ impl Baseline {
     /// The positions at the base and after each step.
     pub(super) fn centreline(&self) -> impl Iterator<Item = Vector3<f64>> {
         let states = std::iter::successors(Some(start(&self.wrench)), |state| Some(self.step(state)));
-        states.take(STEPS + 1).map(|state| state.column(3).into())
+        states.take(STEPS + 1).map(|state| state[3].into())
     }
 
     fn residual(&self, wrench: &Vector6<f64>, position: &Vector3<f64>, rotation: &Matrix3<f64>) -> Vector6<f64> {
-        let end = (0..STEPS).fold(start(wrench), |state, _| self.step(&state));
-        let (turn, shift) = (rotation.tr_mul(&end.fixed_columns::<3>(0)), end.column(3) - position);
+        let mut state = start(wrench);
+        rod_lanes::dispatch!(rod_lanes::level(false), _ => for _ in 0..STEPS {
+            state = self.step(&state);
+        });
+        let [x, y, z, r, ..] = state;
+        let (turn, shift) = (rotation.tr_mul(&Matrix3::from(M3([x, y, z]))), Vector3::from(r) - position);
         let skew = (turn - turn.transpose()) / 2.0;
         Vector6::new(skew.m32, skew.m13, skew.m21, shift.x, shift.y, shift.z)
     }
@@ -68,35 +73,33 @@ impl Baseline {
     fn step(&self, y: &State) -> State {
         const H: f64 = 1.0 / STEPS as f64;
         let k1 = self.rate(y);
-        let k2 = self.rate(&(y + k1 * (H / 2.0)));
-        let k3 = self.rate(&(y + k2 * (H / 2.0)));
-        let k4 = self.rate(&(y + k3 * H));
-        y + (k1 + (k2 + k3) * 2.0 + k4) * (H / 6.0)
+        let k2 = self.rate(&plus(y, &k1, H / 2.0));
+        let k3 = self.rate(&plus(y, &k2, H / 2.0));
+        let k4 = self.rate(&plus(y, &k3, H));
+        plus(y, &plus(&plus(&k1, &k4, 1.0), &plus(&k2, &k3, 1.0), 2.0), H / 6.0)
     }
 
     #[inline(always)]
-    fn rate(&self, state: &State) -> State {
-        let [x, y, z, _, m, f] = state.data.0.map(Vector3::from);
-        let k = self.compliance.component_mul(&m);
-        let dm = m.cross(&k) + Vector3::new(0.0, f.z, -f.y);
-        columns([y * k.z - z * k.y, z * k.x - x * k.z, x * k.y - y * k.x, x, dm, f.cross(&k)])
+    fn rate(&self, &[x, y, z, _, m, f]: &State) -> State {
+        let k = V3::from(self.compliance).times(m);
+        let dm = m.cross(k) + V3([0.0, f[2], -f[1]]);
+        [y * k[2] - z * k[1], z * k[0] - x * k[2], x * k[1] - y * k[0], x, dm, f.cross(k)]
     }
 }
 
 fn start(wrench: &Vector6<f64>) -> State {
-    columns([
-        Vector3::x(),
-        Vector3::y(),
-        Vector3::z(),
-        Vector3::zeros(),
-        wrench.xyz(),
-        wrench.fixed_rows::<3>(3).into(),
-    ])
+    let ([x, y, z], wrench) = (V3::AXES, wrench.as_slice());
+    [x, y, z, V3::ZERO, V3::from_slice(wrench), V3::from_slice(&wrench[3..])]
 }
 
+/// `a + factor · b`.
 #[inline(always)]
-fn columns(columns: [Vector3<f64>; 6]) -> State {
-    columns.map(<[f64; 3]>::from).into()
+fn plus(a: &State, b: &State, factor: f64) -> State {
+    let mut sum = *a;
+    for i in 0..6 {
+        sum[i] += b[i] * factor;
+    }
+    sum
 }
 
 #[cfg(test)]
