@@ -2,8 +2,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use rod_bench::{Scenario, Study};
+use rod_report::Report;
 
-/// Run the paper's simulation study and the synthetic experiments, and write their tables as JSON and Markdown.
+/// Run the paper's simulation study and the synthetic experiments, and write their tables, figures and report.html.
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// The folder to write to
@@ -18,6 +19,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     study.warnings().iter().for_each(|warning| rod_text::note(format_args!("warning: {warning}")));
     rod_text::print(study.text())?;
     rod_text::print(format_args!("\n{}", crate::synthetic::write_table(&evaluations, &args.out)?))?;
-    rod_text::note(format_args!("wrote the tables to {}", args.out.display()));
+    evaluations.iter().fold(Report::new().with_study(&study), Report::with_evaluation).write(&args.out)?;
+    rod_text::note(format_args!("wrote the tables and figures; open {}", args.out.join("report.html").display()));
     Ok(ExitCode::from(u8::from(!study.is_complete())))
 }

@@ -27,7 +27,7 @@ pub(crate) struct StudyArgs {
     /// Print the results as JSON
     #[arg(long)]
     json: bool,
-    /// Also write simulation.json and simulation.md to this folder
+    /// Also write simulation.json, simulation.md, SVG figures and report.html to this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }
@@ -54,6 +54,7 @@ impl StudyArgs {
         }
         if let Some(folder) = &self.out {
             study.write(folder)?;
+            rod_report::Report::new().with_study(&study).write(folder)?;
         }
         rod_text::print(if self.json { study.json() } else { study.text() })?;
         Ok(ExitCode::from(u8::from(!study.is_complete())))

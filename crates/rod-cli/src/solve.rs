@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use rod_core::Options;
 use rod_files::{Problem, Samples, Settings};
+use rod_report::Drawing;
 
 use self::layout::{Format, Layout};
 use self::output::Output;
@@ -55,6 +56,9 @@ pub(crate) struct Args {
     /// Also write solutions.json and shapes.csv to this folder, or just the one file if it ends in .json or .csv
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
+    /// Also draw the shapes and their tip frames, from three sides
+    #[arg(long, value_name = "FILE.svg")]
+    figure: Option<PathBuf>,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
@@ -72,6 +76,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let printed = args.json.then_some(Format::Json).or(args.csv.then_some(Format::Csv));
     let layout = Layout { model: model.name(), samples, stable_shapes: args.stable_shapes };
     let mut output = Output::open(layout, printed, args.out.as_deref(), &args.problem)?;
+    if let Some(path) = &args.figure {
+        output.draw(Drawing::new(&problem, &model.name()), path, &args.problem)?;
+    }
 
     let mut poses = problem.clamps();
     let (mut progress, mut summary) = (Progress::new(poses.len(), "poses"), Summary::new(model.name()));

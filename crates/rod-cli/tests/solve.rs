@@ -119,6 +119,7 @@ fn bad_input_is_status_2_with_its_cause_and_no_output() {
         ("solve p.json --model interp:0", "between 1 and"),
         ("solve p.json --model gvs:-1", "the models are"),
         ("solve p.json --model gvs --basis legendr", "did you mean `legendre`?"),
+        ("solve p.json --figure p.png", "must end in .svg"),
         ("solve p.json --out p.json", "is the problem file"),
         ("bench bendign", "did you mean `bending`?"),
         ("bench p.json p.json", "is a second scenario called `p`"),
@@ -182,7 +183,8 @@ fn many_poses_come_in_order_on_any_number_of_threads() {
         command(&folder, "solve p.json --csv --samples 2").env("RAYON_NUM_THREADS", threads).output().unwrap().stdout
     });
     assert_eq!(one, four);
-    let table = rod(&folder, "solve p.json --samples 2 --out results").out;
+    let table = rod(&folder, "solve p.json --samples 2 --out results --figure new/p.svg").out;
+    assert!(fs::read_to_string(folder.path().join("new/p.svg")).unwrap().contains("p: exact, "));
     assert!(table.contains("and 20 more") && table.contains("exact solved 70 of 70 poses"));
     assert_eq!(fs::read(folder.path().join("results/shapes.csv")).unwrap(), one);
     let written: Value =
@@ -228,6 +230,7 @@ fn a_models_own_output_scores_as_the_model_does() {
     assert_eq!(rod(&folder, "solve p.json --model interp --out .").status, 0);
     let run =
         rod(&folder, "score solutions.json shapes.csv --scenario bending-torsion --model interp --json --out tables");
+    assert!(folder.path().join("tables/figures/bending-torsion-model-shapes.svg").exists());
     let rows = run.json()["rows"].take();
     assert_eq!([0, 1, 2].map(|i| rows[i]["model"].clone()), ["interp", "interp (file)", "shapes"]);
     for key in ["max_position_error_percent", "mean_position_error_percent", "max_angle_error"] {

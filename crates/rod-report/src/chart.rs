@@ -85,13 +85,15 @@ impl Chart {
         // The crosses get a strip of their own, where they cannot be taken for values.
         let plot = frame.inset(0.0, if rows > 0 { ROW * rows as f64 + 6.0 } else { 0.0 }, 0.0, 0.0);
 
+        let mut taken = f64::NEG_INFINITY;
         for (value, label) in &x.ticks {
             let foot = plot.at(x.share(*value), 0.0);
             svg.line(GRID, &[foot, plot.at(x.share(*value), 1.0)]);
             if slanted {
                 svg.slanted(foot + Pixel::y() * 9.0, Anchor::End, label, 45.0);
-            } else {
+            } else if foot.x - label.width / 2.0 > taken + 2.0 {
                 svg.text(foot + Pixel::y() * 13.0, Anchor::Middle, label, "");
+                taken = foot.x + label.width / 2.0;
             }
         }
         for (value, label) in &y.ticks {

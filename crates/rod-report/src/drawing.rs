@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use rod_core::Shape;
-use rod_files::{Error, Problem, Record};
+use rod_files::{Problem, Record};
 
 use crate::figure::{Figure, Key};
 use crate::palette::{Palette, shade};
@@ -70,14 +70,6 @@ impl Drawing {
             format!("{}: {}, {}", self.problem, self.model, tally("pose", numbers.len(), self.poses, self.unsolved));
         let legend = Key::shades("pose", &numbers, pen).into_iter().chain(Scene::keys(true));
         Figure::new(&title, legend).three_views(&scene).svg()
-    }
-
-    /// Writes the SVG file whole or not at all, and makes its folder if need be.
-    ///
-    /// # Errors
-    /// If it cannot be written.
-    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        crate::write_file(path.as_ref(), &self.svg())
     }
 }
 

@@ -31,7 +31,3 @@ pub use drawing::Drawing;
 pub use report::Report;
 pub use rod_files::Error;
 pub use {rod_bench, rod_experiment, rod_files};
-
-fn write_file(path: &std::path::Path, text: &str) -> Result<(), Error> {
-    rod_text::write_atomic(path, text).map_err(|error| Error::new(error.path().display(), "", error.cause()))
-}

@@ -25,7 +25,7 @@ const OTHER_DASHES: [&str; 3] = ["6 3", "2 3", "8 3 1 3"];
 const WIDTH: f64 = 1.5;
 
 /// The exact shape, as it lies under a model's.
-pub(crate) const REFERENCE: Pen = Pen::new("#d4d4d4", 4.5);
+pub(crate) const REFERENCE: Pen = Pen::new("#dcdcdc", 4.5);
 
 /// The other shapes of a path, behind the one that is shown.
 pub(crate) const PATH: Pen = Pen { opacity: 0.16, ..Pen::new(BLACK, 0.8) };
@@ -69,7 +69,7 @@ pub(crate) fn is_standard(model: &str) -> bool {
 
 /// A model's pen for one of `count` shapes along a path, which darken toward the last.
 pub(crate) fn shade(pen: Pen, index: usize, count: usize) -> Pen {
-    Pen { opacity: 1.0 - 0.65 * (count - 1 - index) as f64 / (count - 1).max(1) as f64, ..pen.plain() }
+    Pen { opacity: 1.0 - 0.58 * (count - 1 - index) as f64 / (count - 1).max(1) as f64, ..pen.plain() }
 }
 
 /// FNV-1a, which unlike the standard library's hash is the same in every release.

@@ -6,7 +6,7 @@ use rod_files::Error;
 
 use crate::page::Page;
 use crate::palette::Palette;
-use crate::{evaluation, study, write_file};
+use crate::{evaluation, study};
 
 /// Results to be written as SVG figures and one page.
 #[derive(Clone, Debug, Default)]
@@ -50,4 +50,8 @@ impl<'a> Report<'a> {
         }
         write_file(&folder.as_ref().join("report.html"), &page.html())
     }
+}
+
+fn write_file(path: &Path, text: &str) -> Result<(), Error> {
+    rod_text::write_atomic(path, text).map_err(|error| Error::new(error.path().display(), "", error.cause()))
 }

@@ -46,7 +46,7 @@ impl Scale {
             Measure::Index => {
                 let margin = if high > low { 0.04 * (high - low) } else { 0.5 };
                 let step = round_step((high - low) / steps).max(1.0);
-                linear(low - margin, high + margin, ticks(low, high, step))
+                linear(low - margin, high + margin, ticks((low - margin).max(0.0), high + margin, step))
             }
             Measure::Log { floor } => Self::logarithmic(low.max(*floor), high.max(*floor), low < *floor, steps),
             Measure::Names(names) => {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use rayon::prelude::*;
 use rod_files::Record;
+use rod_report::Drawing;
 use rod_text::AtomicFile;
 
 use super::layout::{Format, Layout};
@@ -16,6 +17,7 @@ pub(super) struct Output {
     /// The reader of standard output has closed it.
     abandoned: bool,
     files: Vec<(Format, AtomicFile)>,
+    figure: Option<(Drawing, AtomicFile)>,
     written: usize,
 }
 
@@ -28,23 +30,32 @@ impl Output {
     ) -> anyhow::Result<Self> {
         let mut files = Vec::new();
         for (format, path) in out.into_iter().flat_map(destinations) {
-            let same = path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path));
-            ensure!(!same, "{}: is the problem file, which --out would overwrite", path.display());
-            files.push((format, AtomicFile::create(&path)?));
+            files.push((format, create("--out", &path, input)?));
         }
-        let mut output = Self { layout, printed, abandoned: false, files, written: 0 };
+        let mut output = Self { layout, printed, abandoned: false, files, figure: None, written: 0 };
         output.send(|layout, format| Ok(layout.head(format).into()))?;
         Ok(output)
     }
 
+    /// Also draws the solutions, into a file of their own.
+    pub(super) fn draw(&mut self, drawing: Drawing, path: &Path, input: &Path) -> anyhow::Result<()> {
+        let svg = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+        ensure!(svg, "{}: --figure writes SVG, so the name must end in .svg", path.display());
+        self.figure = Some((drawing, create("--figure", path, input)?));
+        Ok(())
+    }
+
     /// Whether there is any point in going on.
     pub(super) fn is_wanted(&self) -> bool {
-        !(self.abandoned && self.files.is_empty())
+        !(self.abandoned && self.files.is_empty() && self.figure.is_none())
     }
 
     pub(super) fn write(&mut self, records: &[Record]) -> anyhow::Result<()> {
         let first = self.written;
         self.written += records.len();
+        if let Some((drawing, _)) = &mut self.figure {
+            records.iter().for_each(|record| drawing.add(record));
+        }
         self.send(|layout, format| {
             let parts = records.par_iter().enumerate().map(|(i, record)| layout.record(format, first + i, record));
             Ok(parts.collect::<io::Result<Vec<_>>>()?.concat())
@@ -53,7 +64,12 @@ impl Output {
 
     pub(super) fn finish(mut self) -> anyhow::Result<()> {
         self.send(|layout, format| Ok(layout.foot(format).into()))?;
-        Ok(self.files.into_iter().try_for_each(|(_, file)| file.commit())?)
+        self.files.into_iter().try_for_each(|(_, file)| file.commit())?;
+        if let Some((drawing, mut file)) = self.figure {
+            file.write_all(drawing.svg().as_bytes())?;
+            file.commit()?;
+        }
+        Ok(())
     }
 
     /// Makes the text once for each format in use, and sends it to all that take that format.
@@ -75,6 +91,12 @@ impl Output {
         }
         Ok(())
     }
+}
+
+fn create(flag: &str, path: &Path, input: &Path) -> anyhow::Result<AtomicFile> {
+    let same = path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path));
+    ensure!(!same, "{}: is the problem file, which {flag} would overwrite", path.display());
+    Ok(AtomicFile::create(path)?)
 }
 
 fn destinations(out: &Path) -> Vec<(Format, PathBuf)> {

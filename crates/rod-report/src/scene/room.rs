@@ -29,8 +29,9 @@ impl Room {
         let centre = Point3::from(ranges.map(|[low, high]| low.midpoint(high)));
         let extent = Vector3::from(ranges.map(|[low, high]| high - low));
         let longest = extent.max().max(1e-9 * centre.coords.amax()).max(1e-12);
-        let size = extent.map(|extent| (extent + 0.08 * longest).max(0.44 * longest));
-        let step = round_step(longest / 6.0);
+        let step = round_step(longest / 8.0);
+        // Even across a flat shape there are two ticks.
+        let size = extent.map(|extent| (extent + 0.08 * longest).max(0.3 * longest).max(2.2 * step));
         let (unit, per_metre) = if longest < 0.1 { ("mm", 1e3) } else { ("m", 1.0) };
         let ticks = from_fn(|axis| {
             let [low, high] = SIDES.map(|side| (centre[axis] + side * size[axis] / 2.0) * per_metre);
