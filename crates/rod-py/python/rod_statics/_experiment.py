@@ -1,0 +1,118 @@
+"""Recordings, and models scored and calibrated against them."""
+
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+from . import _native
+from ._arrays import Array, Path, Source
+from ._errors import warn
+from ._record import Record
+
+
+class Recording(Record):
+    """What a motion capture file holds, in metres and the file's own axes. A gap is NaN."""
+
+    _shown = ("frames", "rate", "markers", "bodies")
+
+    frames: int
+    rate: float | None
+    """Frames a second, if the file says."""
+    times: Array | None
+    """(frames,), in seconds."""
+    markers: dict[str, Array]
+    """By name, (frames, 3)."""
+    bodies: dict[str, Array]
+    """By name, (frames, 4, 4)."""
+    warnings: list[str]
+
+
+class EvaluationRow(Record):
+    """One model's errors, in percent of the rod's length, with the keys of `rod evaluate --json`."""
+
+    _shown = ("model", "frames_solved", "mean_position_error_percent", "max_position_error_percent")
+
+    model: str
+    frames_solved: int
+    max_position_error_percent: float | None
+    mean_position_error_percent: float | None
+    mean_seconds: float | None
+    by_marker: list[Record]
+    by_frame: list[Record]
+
+
+class Evaluation(Record):
+    """Models scored against markers, with the keys of `rod evaluate --json`."""
+
+    _kinds: ClassVar[Mapping[str, type[Record]]] = {"rows": EvaluationRow}
+    _shown = ("name", "frames", "rows")
+
+    name: str
+    synthetic: bool
+    frames: int
+    frames_skipped: int
+    warnings: list[str]
+    rows: list[EvaluationRow]
+    """One for each model."""
+
+
+class Calibration(Record):
+    """An experiment's fitted numbers, with the keys of `rod calibrate --json`."""
+
+    _shown = ("name", "model", "converged", "left_out_frames")
+
+    name: str
+    model: str
+    converged: bool
+    parameters: list[Record]
+    fitted_frames: Record
+    left_out_frames: Record
+    """The errors before and after, in the frames that the fit never saw."""
+    notes: list[str]
+
+
+def read_recording(
+    path: Path, *, units: str | None = None, euler_order: str | None = None, duplicates: str | None = None
+) -> Recording:
+    """Reads Vicon CSV, Motive CSV, Qualisys TSV, TRC, C3D or plain CSV.
+
+    `units` is "m", "cm" or "mm", where the file states none. `euler_order`, such as "xyz", reads three angles as Euler
+    angles. `duplicates` is what to keep of tracks that share a name: "first", "last" or "number".
+    """
+    recording = Recording({})
+    vars(recording).update(_native.read_recording(path, units, euler_order, duplicates))
+    warn(recording.warnings)
+    return recording
+
+
+def evaluate(
+    experiment: Source, models: str | Sequence[str] = ("exact", "interp", "gvs:4"), *, basis: str | None = None
+) -> Evaluation:
+    """Scores models against the markers of a recording.
+
+    `experiment` is the path of an experiment file, or a dict with its schema whose files are found from the working
+    directory.
+    """
+    evaluation = Evaluation(_native.evaluate(experiment, _names("models", models), basis))
+    warn(evaluation.warnings)
+    return evaluation
+
+
+def calibrate(
+    experiment: Source,
+    model: str = "exact",
+    *,
+    fit: str | Sequence[str] = ("base", "tip"),
+    basis: str | None = None,
+    out: Path | None = None,
+) -> Calibration:
+    """Fits an experiment's uncertain numbers to its markers, and writes the corrected experiment to `out` if given.
+
+    `fit` names some of "base", "tip", "markers", "rest-curvature", "torsion" and "weight".
+    """
+    return Calibration(_native.calibrate(experiment, model, basis, _names("fit", fit), out))
+
+
+def _names(key: str, names: str | Sequence[str]) -> list[str]:
+    if len(names) == 0:
+        raise ValueError(f"{key} must name at least one")
+    return [names] if isinstance(names, str) else list(names)

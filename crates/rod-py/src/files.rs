@@ -1,0 +1,155 @@
+//! What the commands do with problems, recordings and experiments. Results have the keys of the commands' JSON.
+
+use std::fmt::Display;
+use std::str::FromStr;
+use std::time::{Duration, Instant};
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use rod_core::Options;
+use rod_experiment::{CalibrationOptions, Experiment};
+use rod_files::{Problem, Record, Samples, Settings};
+use rod_mocap::{ReadOptions, Recording, Track};
+
+use crate::arrays::{array, matrix};
+use crate::batch::pool;
+use crate::error::{count, invalid};
+use crate::rod::{Rod, document, file};
+use crate::shape::Shape;
+use crate::tree;
+
+/// How long to solve between two looks for Ctrl-C.
+const SLICE: Duration = Duration::from_millis(50);
+/// The most samples that one call gives: 4 GB.
+const MAX_SAMPLES: usize = 35_000_000;
+
+/// A solution's JSON, its shape, and the shapes of its `stable_shapes`.
+type Found<'py> = (Bound<'py, PyAny>, Option<Shape>, Vec<Shape>);
+
+/// The rod, the solutions, and the problem's warnings.
+#[pyfunction]
+pub(crate) fn solve<'py>(
+    problem: &Bound<'py, PyAny>,
+    model: &str,
+    basis: Option<&str>,
+    samples: &Bound<'py, PyAny>,
+    tolerance: f64,
+    sensitivity: bool,
+    stable_shapes: bool,
+) -> PyResult<(Rod, Vec<Found<'py>>, Vec<String>)> {
+    let (py, model) = (problem.py(), rod_files::model(model, basis).map_err(invalid)?);
+    let samples = Samples::new(count("samples", samples)?).map_err(invalid)?;
+    let mut settings = Settings::default();
+    settings.options = Options::default().with_tolerance(tolerance).map_err(invalid)?;
+    (settings.sensitivity, settings.stable_shapes) = (sensitivity, stable_shapes);
+    let problem = match file("problem", problem)? {
+        Some(path) => Problem::read(path),
+        None => Problem::from_document(&document("problem", problem)?, &[]),
+    };
+    let problem = problem.map_err(invalid)?;
+
+    let (mut records, mut found) = (problem.solve(&*model, &settings).map_err(invalid)?, Vec::new());
+    if records.len() * samples.count() > MAX_SAMPLES {
+        return Err(invalid(format_args!("samples times poses must be at most {MAX_SAMPLES}")));
+    }
+    while records.len() > 0 {
+        let slice = py.detach(|| {
+            let (start, mut slice) = (Instant::now(), Vec::new());
+            while let Some(record) = (start.elapsed() < SLICE).then(|| records.next()).flatten() {
+                slice.push((tree::serialised(&record.sampled(samples)), record));
+            }
+            slice
+        });
+        for (json, Record { outcome, stable_shapes, .. }) in slice {
+            let others = stable_shapes.into_iter().flatten().flatten().map(|solved| Shape(solved.shape));
+            found.push((tree::object(py, &json?)?, outcome.ok().map(|solved| Shape(solved.shape)), others.collect()));
+        }
+        py.check_signals()?;
+    }
+    Ok((Rod { setup: problem.setup().clone(), source: String::new() }, found, problem.warnings()))
+}
+
+fn word<T: FromStr<Err: Display>>(key: &str, word: &str) -> PyResult<T> {
+    word.parse().map_err(|cause| invalid(format_args!("{key} cannot be {word:?}: {cause}")))
+}
+
+#[pyfunction]
+pub(crate) fn read_recording<'py>(
+    path: &Bound<'py, PyAny>,
+    units: Option<&str>,
+    euler_order: Option<&str>,
+    duplicates: Option<&str>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let options = ReadOptions::default()
+        .with_units(units.map(|text| word("units", text)).transpose()?)
+        .with_euler_order(euler_order.map(|text| word("euler_order", text)).transpose()?)
+        .with_duplicates(duplicates.map(|text| word("duplicates", text)).transpose()?);
+    let (py, path) = (path.py(), file("path", path)?.ok_or_else(|| invalid("path must be a file's path"))?);
+    let recording = py.detach(|| Recording::read(path, &options)).map_err(invalid)?;
+    let (fields, frames) = (PyDict::new(py), recording.frames());
+    fields.set_item("frames", frames)?;
+    fields.set_item("rate", recording.rate())?;
+    fields.set_item("times", recording.times().map(|times| array(py, &[times.len()], times.into())))?;
+    fields.set_item("markers", tracks(py, recording.markers(), &[frames, 3], <[f64; 3]>::from)?)?;
+    fields.set_item("bodies", tracks(py, recording.bodies(), &[frames, 4, 4], |pose| matrix(&pose))?)?;
+    fields.set_item("warnings", recording.warnings())?;
+    Ok(fields)
+}
+
+fn tracks<'py, T: Copy, const N: usize>(
+    py: Python<'py>,
+    tracks: &[Track<T>],
+    shape: &[usize],
+    numbers: impl Fn(T) -> [f64; N],
+) -> PyResult<Bound<'py, PyDict>> {
+    let by_name = PyDict::new(py);
+    for track in tracks {
+        let frames = (0..shape[0]).flat_map(|frame| track.get(frame).map_or([f64::NAN; N], &numbers));
+        by_name.set_item(track.name(), array(py, shape, frames.collect()))?;
+    }
+    Ok(by_name)
+}
+
+fn experiment(source: &Bound<'_, PyAny>) -> PyResult<Experiment> {
+    let experiment = match file("experiment", source)? {
+        Some(path) => source.py().detach(|| Experiment::read(path)),
+        None => {
+            let document = document("experiment", source)?;
+            source.py().detach(|| Experiment::from_document(document, "."))
+        }
+    };
+    experiment.map_err(invalid)
+}
+
+#[pyfunction]
+pub(crate) fn evaluate<'py>(
+    source: &Bound<'py, PyAny>,
+    models: Vec<String>,
+    basis: Option<&str>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let models =
+        models.iter().map(|name| rod_files::model(name, basis)).collect::<Result<Vec<_>, _>>().map_err(invalid)?;
+    let (py, experiment, pool) = (source.py(), experiment(source)?, pool(None)?);
+    let evaluation = py.detach(|| pool.install(|| experiment.evaluate(&models))).map_err(invalid)?;
+    tree::object(py, &tree::serialised(&evaluation)?)
+}
+
+#[pyfunction]
+pub(crate) fn calibrate<'py>(
+    source: &Bound<'py, PyAny>,
+    model: &str,
+    basis: Option<&str>,
+    fit: Vec<String>,
+    out: Option<std::path::PathBuf>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let model = rod_files::model(model, basis).map_err(invalid)?;
+    let quantities = fit.iter().map(|text| word("fit", text)).collect::<PyResult<Vec<_>>>()?;
+    let options = CalibrationOptions::default().with_quantities(quantities);
+    let (py, experiment, pool) = (source.py(), experiment(source)?, pool(None)?);
+    if let Some(out) = out.as_ref().filter(|out| experiment.is_read_from(out)) {
+        return Err(invalid(format_args!("out must not be {}, an input of this experiment", out.display())));
+    }
+    let calibration = py.detach(|| pool.install(|| experiment.calibrate(&*model, &options))).map_err(invalid)?;
+    out.map_or(Ok(()), |out| calibration.experiment.write(out)).map_err(invalid)?;
+    tree::object(py, &tree::serialised(&calibration)?)
+}

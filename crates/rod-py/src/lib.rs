@@ -1,0 +1,28 @@
+//! The native part of `rod_statics`. It is private: the package's Python source names, types and documents the API.
+
+mod arrays;
+mod batch;
+mod error;
+mod files;
+mod rod;
+mod servo;
+mod shape;
+mod tracker;
+mod tree;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::files::{calibrate, evaluate, read_recording, solve};
+    #[pymodule_export]
+    use crate::rod::{Rod, pose};
+    #[pymodule_export]
+    use crate::servo::Servo;
+    #[pymodule_export]
+    use crate::shape::{Sensitivity, Shape};
+    #[pymodule_export]
+    use crate::tracker::Tracker;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
