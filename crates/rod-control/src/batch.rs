@@ -46,11 +46,7 @@ impl<'a> Batch<'a> {
         poses: &[Clamps],
         read: impl Fn(Solution, &mut dyn Solver) -> Result<T, SolveError> + Sync,
     ) -> Vec<Result<T, SolveError>> {
-        let solve = |clamps| {
-            let mut solver = self.origin.fork();
-            read(solver.follow(clamps)?, &mut *solver)
-        };
-        poses.par_iter().with_max_len(RUN).map(solve).collect()
+        self.each(poses, RUN, |solver, clamps| read(solver.follow(clamps)?, solver))
     }
 
     /// Solves each pose afresh, for the stable shape of least energy.
@@ -59,11 +55,7 @@ impl<'a> Batch<'a> {
         poses: &[Clamps],
         read: impl Fn(Solution, &mut dyn Solver) -> Result<T, SolveError> + Sync,
     ) -> Vec<Result<T, SolveError>> {
-        let solve = |clamps| {
-            let mut solver = self.origin.fork();
-            read(solver.solve(clamps)?, &mut *solver)
-        };
-        poses.par_iter().with_max_len(1).map(solve).collect()
+        self.each(poses, 1, |solver, clamps| read(solver.solve(clamps)?, solver))
     }
 
     /// Lets the rod follow each path from the known shape, or from a fresh solve of its first pose if there is none.
@@ -73,11 +65,14 @@ impl<'a> Batch<'a> {
         paths: &[impl AsRef<[Clamps]> + Sync],
         read: impl Fn(Solution, &mut dyn Solver) -> Result<T, SolveError> + Sync,
     ) -> Vec<Vec<Result<T, SolveError>>> {
-        let follow = |path: &[Clamps]| {
-            let mut solver = self.origin.fork();
-            path.iter().map(|clamps| read(solver.follow(clamps)?, &mut *solver)).collect()
-        };
-        paths.par_iter().with_max_len(1).map(|path| follow(path.as_ref())).collect()
+        self.each(paths, 1, |solver, path| {
+            path.as_ref().iter().map(|clamps| read(solver.follow(clamps)?, solver)).collect()
+        })
+    }
+
+    /// Gives each job its own copy of the solver, and each thread at most `run` jobs at a time.
+    fn each<J: Sync, T: Send>(&self, jobs: &[J], run: usize, work: impl Fn(&mut dyn Solver, &J) -> T + Sync) -> Vec<T> {
+        jobs.par_iter().with_max_len(run).map(|job| work(&mut *self.origin.fork(), job)).collect()
     }
 }
 

@@ -11,7 +11,8 @@ use super::stance::{Rig, Stance};
 /// The most steps in one descent or one straight move.
 const MAX_STEPS: usize = 400;
 const FIRST_DAMPING: f64 = 1e-3;
-/// A descent goes on to this share of the tolerance, which costs about one more step.
+/// A descent goes on to this share of the tolerance while each step halves the distance. Slower gains come from long
+/// motions in weak directions, which nobody asked for.
 const POLISH: f64 = 0.01;
 /// The turns, in radians, that a search tries before it descends again. The first only frees a straight rod.
 const DETOURS: [f64; 3] = [0.1, 0.8, 2.0];
@@ -95,10 +96,12 @@ fn descended(rig: &Rig, mut route: Route, target: &Target) -> Route {
         if step >= PATIENCE && misses[step - PATIENCE] - misses[step] < rig.tolerance.min(0.01 * misses[step]) {
             break;
         }
-        match (here.distance(target) > POLISH * rig.tolerance).then(|| descent.step(here)).flatten() {
-            Some(next) => route.push(next),
-            None => break,
+        let distance = here.distance(target);
+        let Some(next) = (distance > POLISH * rig.tolerance).then(|| descent.step(here)).flatten() else { break };
+        if distance <= rig.tolerance && next.distance(target) > 0.5 * distance {
+            break;
         }
+        route.push(next);
     }
     route
 }
