@@ -37,7 +37,9 @@ impl<E: Equations> Workspace<E> {
                 self.model.advance(&self.step);
                 return self.evaluate(ends, Want::Gradient).map(drop);
             }
-            let moved = if !convex && level(1e-4 * (shift / self.stress()).min(1.0)) {
+            // Off the solution a neutral direction can seem to curve down, by as much as the step could change the matrix.
+            let on_saddle = !convex && level(1e-4) && 10.0 * size * self.stress() < shift;
+            let moved = if on_saddle {
                 self.add_negative_curvature((energy + 1e-12).sqrt().min(1.0) * 0.3);
                 self.line_search(ends, 1.0)
             } else {

@@ -25,6 +25,8 @@ pub(crate) struct Workspace<E> {
     /// See [`ScaledRod::softest`].
     pub softest: f64,
     pub conservative: bool,
+    /// The mean size of the applied force beyond a section.
+    load: f64,
 }
 
 impl<E: Equations> Workspace<E> {
@@ -44,6 +46,7 @@ impl<E: Equations> Workspace<E> {
 
             softest: rod.softest(),
             conservative: rod.conservative(),
+            load: rod.mean(0.0, 1.0).load.norm(),
         };
         workspace.remeshed();
         workspace
@@ -93,7 +96,7 @@ impl<E: Equations> Workspace<E> {
     /// How fast the eigenvalues of the second variation change as the sections turn.
     pub(crate) fn stress(&self) -> f64 {
         let Evaluation { base_moment, tip_moment, tip_force, .. } = self.evaluation;
-        10.0 + tip_force.norm() + (base_moment.dot(base_moment) + tip_moment.dot(tip_moment)) / 2.0
+        10.0 + tip_force.norm() + self.load + (base_moment.dot(base_moment) + tip_moment.dot(tip_moment)) / 2.0
     }
 
     /// An eigenvalue nearer to zero than this is neutral. That of an unloaded rod is at least π² `softest`.
