@@ -1,7 +1,7 @@
 //! Descent to a stable shape, from anywhere.
 //!
 //! Each step is Newton's, with the matrix shifted until the second variation is positive. A line search on
-//! 𝓛 + penalty · |constraints| accepts it, after pulling it back onto the constraints if need be. On a saddle the
+//! 𝓛 + penalty · |constraints| accepts it, after bending it along the constraints if need be. On a saddle the
 //! step is along the direction of most negative curvature, so symmetry cannot hold the rod on an unstable shape.
 
 use rod_core::Failure;
@@ -21,14 +21,14 @@ impl<E: Equations> Workspace<E> {
         precision: f64,
         mut enough: impl FnMut(&E) -> bool,
     ) -> Result<(), Failure> {
-        let mut shift = 30.0 * self.softest;
+        let (mut shift, mut radius) = (30.0 * self.softest, LONGEST_STEP);
         for _ in 0..MAX_ITERATIONS {
             self.iterations += 1;
             let energy = self.evaluate(ends, Want::Matrix)?.elastic_energy;
             if enough(&self.model) {
                 return Ok(());
             }
-            let (convex, size) = self.downhill_step(&mut shift)?;
+            let (convex, size) = self.downhill_step(&mut shift, radius)?;
             let force_step = norm(self.multipliers(&self.step));
             let gain = dot(&self.gradient, &self.step).abs() + force_step * norm(self.multipliers(&self.gradient));
             let level =
@@ -43,9 +43,13 @@ impl<E: Equations> Workspace<E> {
                 self.add_negative_curvature((energy + 1e-12).sqrt().min(1.0) * 0.3);
                 self.line_search(ends, 1.0)
             } else {
-                self.line_search(ends, (LONGEST_STEP / size).min(1.0))
+                let first = (LONGEST_STEP / size).min(1.0);
+                let taken = self.line_search(ends, first);
+                radius = taken
+                    .map_or(radius, |share| if share < first { share * size } else { LONGEST_STEP.min(3.0 * radius) });
+                taken
             };
-            if !moved {
+            if moved.is_none() {
                 // Nothing lower is in sight. The caller's Newton iteration decides whether this is an equilibrium.
                 return self.evaluate(ends, Want::Gradient).map(drop);
             }
@@ -59,11 +63,11 @@ impl<E: Equations> Workspace<E> {
     }
 
     /// Puts a step that leads downhill in `step`. Tells whether the shape is locally convex, and the step's size.
-    fn downhill_step(&mut self, shift: &mut f64) -> Result<(bool, f64), Failure> {
+    fn downhill_step(&mut self, shift: &mut f64, radius: f64) -> Result<(bool, f64), Failure> {
         let convex = self.factor(self.neutral());
         if convex {
             let size = self.newton_step()?;
-            if size < 2.0 * LONGEST_STEP {
+            if size < 2.0 * radius {
                 return Ok((true, size));
             }
         }
@@ -72,7 +76,7 @@ impl<E: Equations> Workspace<E> {
         while *shift < 1e12 * self.stress() {
             if self.factor(*shift) {
                 let size = self.newton_step()?;
-                if size < 2.0 * LONGEST_STEP || dampings == 2 {
+                if size < 2.0 * radius || dampings == 3 {
                     return Ok((convex, size));
                 }
                 dampings += 1;
@@ -84,7 +88,7 @@ impl<E: Equations> Workspace<E> {
 
     /// Adds to the step the lowest mode of the second variation, found by inverse iteration.
     fn add_negative_curvature(&mut self, size: f64) {
-        let [_, _, mode, product] = &mut self.spare;
+        let [.., mode, product] = &mut self.spare;
         mode.clear();
         // Any start with no symmetry will do.
         mode.extend((1..=self.step.len()).map(|i| (i as f64 * i as f64).sin()));
@@ -99,8 +103,8 @@ impl<E: Equations> Workspace<E> {
         self.step.iter_mut().zip(&*mode).for_each(|(step, mode)| *step += sign * mode);
     }
 
-    /// Takes `share` of the step or less, and tells whether some share lowered the merit.
-    fn line_search(&mut self, ends: &Ends, mut share: f64) -> bool {
+    /// Takes `share` of the step or less, and gives the share that lowered the merit, if any did.
+    fn line_search(&mut self, ends: &Ends, mut share: f64) -> Option<f64> {
         let violation = norm(self.multipliers(&self.gradient));
         let slope = dot(&self.gradient, &self.step);
         let penalty = (2.0 * norm(self.multipliers(&self.step))).max(if violation > 1e-13 {
@@ -120,33 +124,37 @@ impl<E: Equations> Workspace<E> {
             trial.clear();
             trial.extend(self.step.iter().map(|step| share * step));
             self.model.advance(trial);
-            let mut last_excess = f64::INFINITY;
-            for _ in 0..4 {
+            let mut last_size = f64::INFINITY;
+            for correction in 0..4 {
                 let Ok(evaluation) = self.evaluate(ends, Want::Gradient) else { break };
-                let [_, before, trial, correction] = &mut self.spare;
+                let [_, before, trial, expected, amendment] = &mut self.spare;
                 // Without a potential, the work done is the gradient's integral along the step.
                 let work = || (dot(before, trial) + dot(&self.gradient, trial)) / 2.0;
                 let rise = if self.conservative { evaluation.lagrangian - start } else { work() };
                 let change = rise + penalty * (norm(&self.gradient[first_constraint..]) - violation);
                 if change <= 0.1 * share * (slope - penalty * violation).min(0.0) + rounding {
-                    return true;
+                    return Some(share);
                 }
-                correction.clear();
-                correction.resize(first_constraint, 0.0);
-                correction
-                    .extend((first_constraint..before.len()).map(|i| (1.0 - share) * before[i] - self.gradient[i]));
-                let excess = norm(correction);
-                self.factors.solve(correction);
-                if excess == 0.0 || excess > 0.5 * last_excess || self.model.size(correction) > LONGEST_STEP {
+                // Bends the step along the constraints and the valley: cancels what the linear model did not foresee.
+                if correction == 0 {
+                    expected.resize(before.len(), 0.0);
+                    self.matrix.multiply(trial, expected);
+                    expected.iter_mut().zip(&*before).for_each(|(change, before)| *change += before);
+                }
+                amendment.clear();
+                amendment.extend(expected.iter().zip(&self.gradient).map(|(expected, found)| expected - found));
+                self.factors.solve(amendment);
+                let size = self.model.size(amendment);
+                if size.is_nan() || size > (0.7 * last_size).min(self.model.size(trial)) {
                     break;
                 }
-                last_excess = excess;
-                trial.iter_mut().zip(&*correction).for_each(|(trial, correction)| *trial += correction);
-                self.model.advance(correction);
+                last_size = size;
+                trial.iter_mut().zip(&*amendment).for_each(|(trial, amendment)| *trial += amendment);
+                self.model.advance(amendment);
             }
             self.model.state_mut().copy_from_slice(&self.spare[0]);
             share *= 0.4;
         }
-        false
+        None
     }
 }

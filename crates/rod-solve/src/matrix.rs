@@ -2,6 +2,8 @@
 
 use rod_lanes::{M3, V3};
 
+use crate::workspace::dot;
+
 /// The shape of a [`Matrix`]: `banded` rows and columns with entries near the diagonal only, then `dense` full ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Layout {
@@ -148,10 +150,17 @@ impl Matrix {
 
     /// `product = self · x`.
     pub(crate) fn multiply(&self, x: &[f64], product: &mut [f64]) {
-        let Layout { banded, reach, .. } = self.layout;
-        for (row, sum) in product.iter_mut().enumerate() {
-            let band = if row < banded { row.saturating_sub(reach)..banded.min(row + reach + 1) } else { 0..banded };
-            *sum = band.chain(banded..x.len()).map(|column| self.get(row, column) * x[column]).sum();
+        let Layout { banded, reach, dense, .. } = self.layout;
+        let (records, corner) = self.entries.split_at(banded * self.layout.record());
+        let ((x, border), (product, border_product)) = (x.split_at(banded), product.split_at_mut(banded));
+        for (i, sum) in border_product.iter_mut().enumerate() {
+            *sum = dot(&corner[i * dense..][..dense], border);
+        }
+        for (i, record) in records.chunks_exact(self.layout.record()).enumerate() {
+            let (band, sides) = record.split_at(2 * reach + 1);
+            let (right, below) = sides.split_at(dense);
+            product[i] = dot(&band[reach.saturating_sub(i)..], &x[i.saturating_sub(reach)..]) + dot(right, border);
+            border_product.iter_mut().zip(below).for_each(|(sum, entry)| *sum += entry * x[i]);
         }
     }
 

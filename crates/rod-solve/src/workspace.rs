@@ -17,8 +17,9 @@ pub(crate) struct Workspace<E> {
     pub matrix: Matrix,
     pub metric: Matrix,
     pub factors: Factors,
-    /// For the descent: the state and gradient that a line search starts from, its trial step, and a correction to it.
-    pub spare: [Vec<f64>; 4],
+    /// For the descent: the state and gradient that a line search starts from, its trial step,
+    /// the gradient that it expects there, and an amendment to the step.
+    pub spare: [Vec<f64>; 5],
     /// The steps taken since the count was last cleared.
     pub iterations: usize,
 

@@ -43,7 +43,11 @@ impl<D: Discretisation> Engine<D> {
         for _ in 0..MAX_REFINEMENTS {
             let Some(&precision) = precisions.peek() else { break };
             self.check_effort()?;
-            self.work.descend(ends, precision, |_| false)?;
+            if let Err(failure) = self.work.descend(ends, precision, |_| false) {
+                // A descent that crawls or circles may still be near an equilibrium.
+                let slow = matches!(failure, Failure::IterationLimit(_));
+                return if slow { self.polish(ends, usize::MAX).map_err(|_| failure) } else { Err(failure) };
+            }
             // On too coarse a mesh the descent may have gone where the quadrature is wrong.
             if self.refine()? {
                 continue;
