@@ -52,12 +52,17 @@ pub(crate) fn finite<'a>(key: &str, values: impl IntoIterator<Item = &'a f64>) -
     values.into_iter().try_for_each(|&value| within(key, value, -HUGE, HUGE).map(drop))
 }
 
+/// To nine digits: enough to show an excess over the tolerance, and too few to show rounding errors.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.8e}").parse().unwrap_or(value)
+}
+
 /// Why a solver gave no answer.
 #[derive(Clone, Debug, Error, PartialEq)]
 #[non_exhaustive]
 pub enum SolveError {
     /// No shape of this rod joins the clamps.
-    #[error("the clamps are {distance} m apart, and the rod reaches {reach} m")]
+    #[error("the clamps are {} m apart, and the rod reaches {} m", rounded(*distance), rounded(*reach))]
     #[non_exhaustive]
     Unreachable {
         /// The distance between the clamps.

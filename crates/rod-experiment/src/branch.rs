@@ -42,6 +42,11 @@ impl Branch {
         Ok(())
     }
 
+    /// These clamps with the branch's own whole turns.
+    pub(crate) fn turned(&self, clamps: Clamps) -> Clamps {
+        clamps.with_twist(self.clamps.twist()).unwrap_or(clamps)
+    }
+
     /// [`Branch::follow`] on a copy.
     pub(crate) fn moved(&self, clamps: &Clamps, seen: &[Sighting]) -> Result<Self, SolveError> {
         let mut solver = self.solver.fork();
@@ -66,13 +71,13 @@ impl Branch {
 
     /// Twists the tip by whole turns both ways for as long as that brings the rod nearer the markers, and adds the
     /// work to `iterations`. A recorded orientation does not tell how often the tip has been turned.
-    pub(crate) fn with_best_turns(self, seen: &[Sighting], iterations: &mut usize) -> Self {
+    pub(crate) fn better_turned(&self, seen: &[Sighting], iterations: &mut usize) -> Option<Self> {
         const MOST_TURNS: usize = 10;
         let mut best: Option<Self> = None;
         for turn in [TAU, -TAU] {
             let mut last: Option<Self> = None;
             for _ in 0..MOST_TURNS {
-                let from = last.as_ref().unwrap_or(&self);
+                let from = last.as_ref().unwrap_or(self);
                 let clamps = from.clamps.with_twist(from.clamps.twist() + turn).ok().filter(|_| !from.is_close());
                 let Some(Ok(next)) = clamps.map(|clamps| from.moved(&clamps, seen)) else { break };
                 *iterations += next.solution.iterations;
@@ -85,7 +90,7 @@ impl Branch {
         }
         // A turn moves an evenly bent rod no more than a clamp that is off by two degrees does, and could pass for it.
         let is_evident = |best: &Self| best.error() < (0.6 * self.error() - 1e-3).max(0.25 * self.error());
-        best.filter(is_evident).unwrap_or(self)
+        best.filter(is_evident)
     }
 
     fn new(

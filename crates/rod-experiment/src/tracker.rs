@@ -13,6 +13,20 @@ const JUMP: f64 = 0.1;
 /// So has a rod whose mean error, in rod lengths, grows to twice the usual one and this much more.
 const SURPRISE: f64 = 0.005;
 
+/// A rival is given up once its errors sum to this much more than those of the held branch, in rod lengths,
+const DECIDED: f64 = 0.2;
+/// or after this many frames.
+const LONGEST_RIVALRY: usize = 2000;
+
+/// The branch that a search turned down. One frame can mislead, as when a turn makes up for a tilted clamp, so both
+/// are followed until the frames agree.
+struct Rival {
+    branch: Branch,
+    /// The sum of its errors less those of the held branch.
+    deficit: f64,
+    frames: usize,
+}
+
 /// A solved frame.
 pub(crate) struct Step {
     pub(crate) shape: Shape,
@@ -34,6 +48,7 @@ pub(crate) struct Tracker<'a> {
     plan: &'a Plan,
     unsolved: Box<dyn Solver>,
     held: Option<Branch>,
+    rival: Option<Rival>,
     /// The error that the last search settled for. It sinks slowly toward smaller ones, so that an error that
     /// merely swings sets off few searches.
     usual_error: Option<f64>,
@@ -43,7 +58,7 @@ pub(crate) struct Tracker<'a> {
 
 impl<'a> Tracker<'a> {
     pub(crate) fn new(plan: &'a Plan, unsolved: Box<dyn Solver>) -> Self {
-        Self { plan, unsolved, held: None, usual_error: None, failure: None }
+        Self { plan, unsolved, held: None, rival: None, usual_error: None, failure: None }
     }
 
     pub(crate) fn step(&mut self, clamps: &Clamps, seen: &[Sighting]) -> Result<Step, SolveError> {
@@ -78,9 +93,11 @@ impl<'a> Tracker<'a> {
         if let Some(held) = &mut self.held {
             let tip = if self.plan.fits_tip() { held.clamps.tip().rotation } else { clamps.tip().rotation };
             let target = Clamps::new(*clamps.base(), Pose::from_parts(clamps.tip().translation, tip));
-            let target = target.and_then(|target| target.with_twist(held.clamps.twist())).unwrap_or(*clamps);
+            let target = target.map_or(*clamps, |target| held.turned(target));
             let jumped = motion(&held.clamps, &target, self.plan.length()) > JUMP;
             followed = held.follow(&target, seen).is_ok();
+            self.rival =
+                self.rival.take().filter(|_| followed && !jumped).and_then(|rival| rival.contest(held, clamps, seen));
             if followed {
                 *work = Work { iterations: held.solution.iterations, snapped: held.solution.snapped, searched: false };
                 if self.plan.fits_tip() {
@@ -100,24 +117,49 @@ impl<'a> Tracker<'a> {
 
         work.searched = true;
         let found = self.search(clamps, seen, &mut work.iterations);
-        let best = match (self.held.take_if(|_| followed), found) {
-            (Some(held), Ok(found)) if found.is_clearly_better_than(&held) => found,
-            (Some(held), _) => held,
+        let (best, second) = match (self.held.take_if(|_| followed), found) {
+            (Some(held), Ok((found, _))) if found.is_clearly_better_than(&held) => (found, Some(held)),
+            (Some(held), _) => (held, None),
             (None, found) => found?,
         };
+        if let Some(branch) = second.filter(|_| !self.plan.fits_tip()) {
+            self.rival = Some(Rival { deficit: branch.error() - best.error(), branch, frames: 0 });
+        }
         self.usual_error = (!seen.is_empty()).then(|| best.error());
         Ok(self.held.insert(best).shape.clone())
     }
 
-    fn search(&self, clamps: &Clamps, seen: &[Sighting], iterations: &mut usize) -> Result<Branch, SolveError> {
+    /// The branch nearest the markers, and the one without its whole turns if it has any.
+    fn search(
+        &self,
+        clamps: &Clamps,
+        seen: &[Sighting],
+        iterations: &mut usize,
+    ) -> Result<(Branch, Option<Branch>), SolveError> {
         let mut found = Branch::nearest(&*self.unsolved, clamps, seen)?;
         *iterations += found.solution.iterations;
         if self.plan.fits_tip() {
             orient::fit(&mut found, seen, &self.plan.setup.rod, iterations);
-        } else if self.plan.mounts[1].twist.is_none() {
-            found = found.with_best_turns(seen, iterations);
+        } else if self.plan.mounts[1].twist.is_none()
+            && let Some(turned) = found.better_turned(seen, iterations)
+        {
+            return Ok((turned, Some(found)));
         }
-        Ok(found)
+        Ok((found, None))
+    }
+}
+
+impl Rival {
+    /// Follows one frame, and changes places with `held` on getting ahead. Gives what is still a rival.
+    fn contest(mut self, held: &mut Branch, clamps: &Clamps, seen: &[Sighting]) -> Option<Self> {
+        self.branch.follow(&self.branch.turned(*clamps), seen).ok()?;
+        self.deficit += self.branch.error() - held.error();
+        self.frames += 1;
+        if self.deficit < 0.0 {
+            std::mem::swap(held, &mut self.branch);
+            self.deficit = -self.deficit;
+        }
+        (self.deficit < DECIDED && self.frames < LONGEST_RIVALRY && !self.branch.solution.snapped).then_some(self)
     }
 }
 

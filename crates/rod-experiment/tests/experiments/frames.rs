@@ -75,6 +75,19 @@ fn a_tilted_clamp_does_not_pass_for_a_turn() {
 }
 
 #[test]
+fn a_turn_that_one_frame_speaks_for_is_given_up_when_the_next_ones_do_not() {
+    let tips: Vec<_> = (0..=20).map(|i| buckled(2.0, TAU * f64::from(i) / 20.0)).collect();
+    let file = file_with(json!({ "rod": { "length": 1, "stiffness": [0.0005, 0.03, 0.03] } }));
+    let frames = simulate(&file, &tips);
+    let (untwisted, twisted) = (&frames[0], &frames[20]);
+    let row = evaluate(&file, &[twisted, untwisted, untwisted, untwisted].map(Frame::clone)).rows.remove(0);
+    let errors: Vec<_> = row.by_frame.iter().map(|frame| frame.mean_position_error_percent.unwrap()).collect();
+    // The second frame's error is too small a surprise to set off a search.
+    assert_eq!(numbers(&row, |frame| frame.branch_chosen), [0], "{errors:?}");
+    assert!(errors[0] < 1e-3 && errors[3] < 1e-3, "{errors:?}");
+}
+
+#[test]
 fn the_signs_of_quaternions_change_nothing() {
     let mut frames = simulate(&file(), &sweep(12));
     shake(&mut frames, 1e-3, 1);
