@@ -1,5 +1,6 @@
 //! A curve through samples at any spacing.
 
+use std::iter::successors;
 use std::ops::{Add, Mul};
 
 use rod_core::nalgebra::{Quaternion, UnitQuaternion, Vector3, Vector6};
@@ -8,6 +9,8 @@ use rod_core::{Curve, Pose, Section, Wrench};
 /// Each step takes the polynomial through this many samples around it. With straight lines, a coarse sampling would
 /// add more error than most models have.
 const STENCIL: usize = 6;
+/// Samples nearer to each other than this share of the step in hand would magnify their rounding errors.
+const CROWDED: f64 = 0.25;
 /// Samples nearer to each other, in τ, are one: a model in pieces may write each joint twice.
 const SAME_PLACE: f64 = 1e-9;
 /// How far rounding may leave the first τ from 0 and the last from 1.
@@ -89,14 +92,25 @@ impl Centreline {
         self.tau = if is_even { even } else { measured };
     }
 
-    /// Lagrange's polynomial through the nearest samples.
+    /// Lagrange's polynomial through the [`stencil`](Self::stencil).
     fn blend<T: Copy + Add<Output = T> + Mul<f64, Output = T>>(&self, values: &[T], tau: f64) -> T {
-        let count = STENCIL.min(values.len());
-        let first = self.tau.partition_point(|&t| t <= tau).saturating_sub(count / 2).min(values.len() - count);
-        let (nodes, values) = (&self.tau[first..first + count], &values[first..]);
-        let weight =
-            |i: usize| (0..count).filter(|&j| j != i).map(|j| (tau - nodes[j]) / (nodes[i] - nodes[j])).product();
-        (1..count).fold(values[0] * weight(0), |sum, i| sum + values[i] * weight(i))
+        let (stencil, nodes) = (self.stencil(tau), &self.tau);
+        let term = |&i: &usize| {
+            let others = stencil.iter().filter(|&&j| j != i);
+            values[i] * others.map(|&j| (tau - nodes[j]) / (nodes[i] - nodes[j])).product()
+        };
+        stencil[1..].iter().map(term).fold(term(&stencil[0]), Add::add)
+    }
+
+    /// The two samples around `tau`, and the nearest on both sides that are not crowded.
+    fn stencil(&self, tau: f64) -> Vec<usize> {
+        let nodes = &self.tau;
+        let after = nodes.partition_point(|&t| t <= tau).clamp(1, nodes.len() - 1);
+        let least = CROWDED * (nodes[after] - nodes[after - 1]);
+        let earlier = |&i: &usize| nodes.partition_point(|&t| t <= nodes[i] - least).checked_sub(1);
+        let later = |&i: &usize| Some(nodes.partition_point(|&t| t < nodes[i] + least)).filter(|&j| j < nodes.len());
+        let (mut left, mut right) = (successors(Some(after - 1), earlier), successors(Some(after), later));
+        (0..STENCIL).flat_map(|_| [left.next(), right.next()]).flatten().take(STENCIL).collect()
     }
 }
 
@@ -119,4 +133,22 @@ fn shares(steps: impl Iterator<Item = f64>) -> Vec<f64> {
     steps.for_each(|step| sums.push(sums[sums.len() - 1] + step));
     let total = sums[sums.len() - 1].max(f64::MIN_POSITIVE);
     sums.iter().map(|sum| sum / total).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn close_samples_do_not_magnify_rounding() {
+        let arc = |tau: f64| Vector3::new((3.0 * tau).sin(), (3.0 * tau).cos(), 0.0) / 3.0;
+        let mut tau: Vec<f64> = (0..=10).map(|i| f64::from(i) / 10.0).chain([0.000_01, 0.500_001, 0.7001]).collect();
+        tau.sort_by(f64::total_cmp);
+        let mut points: Vec<_> = tau.iter().map(|&tau| arc(tau)).collect();
+        points.iter_mut().step_by(2).for_each(|point| point.x += 1e-4);
+        let line = Centreline::new(Some(tau), &points, &[]).unwrap();
+        for tau in (0..=1000).map(|i| f64::from(i) / 1000.0) {
+            assert!((line.point(tau) - arc(tau)).norm() < 4e-4, "at {tau}");
+        }
+    }
 }

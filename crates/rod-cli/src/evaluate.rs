@@ -45,6 +45,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     };
     let (models, weightless, massless) =
         (named(&args.model)?, named(&args.no_gravity)?, named(&args.no_marker_masses)?);
+    if let Some(absent) = weightless.iter().chain(&massless).find(|m| models.iter().all(|run| run.name() != m.name())) {
+        bail!("{0} is to be solved without weights, but is not among the models: add --model {0}", absent.name());
+    }
     let mut experiment = read(&args.experiment)?;
     for model in weightless {
         experiment = experiment.without_gravity(&model.name());

@@ -34,6 +34,14 @@ impl Branch {
         Self::new(solver, clamps, solution, seen)
     }
 
+    /// The stable shape of least energy, if that is less than this one's.
+    pub(crate) fn lower(&self, unsolved: &dyn Solver, seen: &[Sighting]) -> Option<Self> {
+        let mut solver = unsolved.fork();
+        let bar = self.solution.total_energy - 1e-4 * self.solution.elastic_energy;
+        let solution = solver.solve(&self.clamps).ok().filter(|solution| solution.total_energy < bar)?;
+        Self::new(solver, &self.clamps, solution, seen).ok()
+    }
+
     /// Moves the clamps and lets the rod follow. A failure leaves the branch as it was.
     pub(crate) fn follow(&mut self, clamps: &Clamps, seen: &[Sighting]) -> Result<(), SolveError> {
         self.solution = self.solver.follow(clamps)?;

@@ -129,7 +129,7 @@ impl<'a> Tracker<'a> {
         Ok(self.held.insert(best).shape.clone())
     }
 
-    /// The branch nearest the markers, and the one without its whole turns if it has any.
+    /// The branch nearest the markers, and the one that the rod would take by itself if that is another.
     fn search(
         &self,
         clamps: &Clamps,
@@ -145,7 +145,8 @@ impl<'a> Tracker<'a> {
         {
             return Ok((turned, Some(found)));
         }
-        Ok((found, None))
+        let lower = if self.plan.fits_tip() || seen.is_empty() { None } else { found.lower(&*self.unsolved, seen) };
+        Ok((found, lower))
     }
 }
 

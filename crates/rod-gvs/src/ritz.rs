@@ -130,6 +130,12 @@ impl Equations for Ritz {
         Ok(evaluation)
     }
 
+    fn inconsistency(&self) -> f64 {
+        // The gradient's frames come from Magnus steps, and the Hessian integrates their derivatives by the Gauss rule.
+        // In Euler buckling, whose neutral direction shows the difference, it stays under ten times the mesh's tolerance.
+        30.0 * self.space().tolerance
+    }
+
     fn size(&self, step: &[f64]) -> f64 {
         let mut square = 0.0;
         for strain in &self.space().strains {

@@ -90,7 +90,8 @@ impl Space {
                 strain.softest = (0..locals.len()).map(at).fold(strain.softest, f64::min);
             }
         }
-        let (tolerance, level) = (options.tolerance(), rod_lanes::level(options.portable()));
+        // A coarser mesh than this would blur the test of stability.
+        let (tolerance, level) = (options.tolerance().min(1e-7), rod_lanes::level(options.portable()));
         Self { rod, polynomials, strains, terms, loading, tolerance, level }
     }
 

@@ -64,26 +64,39 @@ impl<E: Equations> Workspace<E> {
 
     /// Puts a step that leads downhill in `step`. Tells whether the shape is locally convex, and the step's size.
     fn downhill_step(&mut self, shift: &mut f64, radius: f64) -> Result<(bool, f64), Failure> {
-        let convex = self.factor(self.neutral());
-        if convex {
-            let size = self.newton_step()?;
-            if size < 2.0 * radius {
-                return Ok((true, size));
-            }
+        // A shift also goes into the multipliers while the constraints are not met, so it is kept as small as will do.
+        let mut least = self.neutral() - self.model.inconsistency() * self.stress();
+        let mut convex = self.factor(least);
+        if !convex && least < self.neutral() {
+            least = self.neutral();
+            convex = self.factor(least);
         }
-        *shift = (*shift / 3.0).max(self.neutral());
-        let mut dampings = 0;
-        while *shift < 1e12 * self.stress() {
-            if self.factor(*shift) {
-                let size = self.newton_step()?;
-                if size < 2.0 * radius || dampings == 3 {
-                    return Ok((convex, size));
+        *shift = (*shift / 3.0).max(least);
+        if !convex {
+            while !self.factor(*shift) {
+                *shift *= 3.0;
+                if *shift > 1e12 * self.stress() {
+                    return Err(Failure::Diverged);
                 }
-                dampings += 1;
             }
-            *shift *= 3.0;
+            least = *shift;
         }
-        Err(Failure::Diverged)
+        let undamped = self.newton_step()?;
+        let mut size = undamped;
+        for _ in 0..3 {
+            if size < 2.0 * radius {
+                return Ok((convex, size));
+            }
+            *shift = (3.0 * *shift).min(100.0 * self.stress()).max(least);
+            self.factor(*shift);
+            size = self.newton_step()?;
+        }
+        if size > 0.7 * undamped {
+            // It is the constraints that call for so long a step, and no shift shortens that.
+            self.factor(least);
+            size = self.newton_step()?;
+        }
+        Ok((convex, size))
     }
 
     /// Adds to the step the lowest mode of the second variation, found by inverse iteration.

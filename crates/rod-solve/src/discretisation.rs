@@ -105,6 +105,12 @@ pub trait Equations {
         matrix: &mut Matrix,
     ) -> Result<Evaluation, Failure>;
 
+    /// How far even the accurate matrix may be from the derivative of the gradient, relative to the forces in it.
+    /// An eigenvalue within that of zero counts as neutral.
+    fn inconsistency(&self) -> f64 {
+        0.0
+    }
+
     /// About the largest angle by which a step turns any section, or the largest change of linear strain.
     fn size(&self, step: &[f64]) -> f64;
 

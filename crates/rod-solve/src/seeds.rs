@@ -3,12 +3,12 @@
 //! A seed is a field of directions. It is pulled along one vector until it spans the chord, which is a convex
 //! problem and so always has an answer. Frames are then carried along it without twist, and twisted evenly to meet the tip.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 use rod_lanes::{LANES, M3, Quat, V3};
 
 use crate::chain::Resolution;
-use crate::sketch::exp;
+use crate::sketch::{exp, swing};
 use crate::{Ends, ScaledRod, Sketch};
 
 /// The seeds of one pose.
@@ -168,14 +168,6 @@ fn stretched_slack(rod: &ScaledRod, ends: &Ends, askew: f64) -> f64 {
         *(if slack > ends.slack() + compliance * (askew / slack).powi(2) { &mut high } else { &mut low }) = slack;
     }
     high.min(0.05).max(ends.slack())
-}
-
-/// The least rotation that takes the x axis to a unit vector.
-fn swing(to: V3) -> Quat {
-    if to[0] < -1.0 + 1e-12 {
-        return exp(V3::AXES[1] * PI);
-    }
-    Quat { w: 1.0 + to[0], v: V3::AXES[0].cross(to) }.normalised()
 }
 
 fn unit(v: V3) -> Option<V3> {

@@ -116,3 +116,11 @@ pub(crate) fn exp(x: V3) -> Quat {
 pub(crate) fn log(q: Quat) -> V3 {
     so3::log(&q.into()).into()
 }
+
+/// The least rotation that takes the x axis to a unit vector.
+pub(crate) fn swing(to: V3) -> Quat {
+    if to[0] < -1.0 + 1e-12 {
+        return exp(V3::AXES[1] * std::f64::consts::PI);
+    }
+    Quat { w: 1.0 + to[0], v: V3::AXES[0].cross(to) }.normalised()
+}

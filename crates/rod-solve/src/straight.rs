@@ -9,11 +9,13 @@ use nalgebra::{Matrix4, Matrix4x3, Vector3, Vector4};
 use rod_core::{Failure, SolveError};
 use rod_lanes::{LANES, M3, Quat, V3};
 
-use crate::sketch::exp;
+use crate::sketch::{exp, swing};
 use crate::{Ends, Evaluation, GAUSS, Local, ScaledRod, ScaledSection};
 
 /// With less slack than this, the buckled rod is within 1e-6 of the straight one.
 pub(crate) const NO_SLACK: f64 = 1e-12;
+/// Clamps that point this far off the line are taken to be on it: a quaternion rounded to three digits can be.
+const ROUNDED_ANGLE: f64 = 2e-3;
 /// Gauss rules on each smooth stretch: a taper's compliance is far from a polynomial.
 const RULES: usize = 8;
 
@@ -31,25 +33,19 @@ pub(crate) struct Straight {
 
 impl Straight {
     /// The rod with the twist nearest to `twist` that meets the tip, with either sign or with its own (see `period`).
-    pub(crate) fn new(
-        rod: &Arc<ScaledRod>,
-        ends: &Ends,
-        twist: f64,
-        period: f64,
-        tolerance: f64,
-    ) -> Result<Self, SolveError> {
-        let along = ends.base.tangent();
+    pub(crate) fn new(rod: &Arc<ScaledRod>, ends: &Ends, twist: f64, period: f64) -> Result<Self, SolveError> {
+        let along = ends.chord * ends.chord.norm().recip();
         let off_line = |end: Quat| end.tangent().cross(ends.chord).norm().atan2(end.tangent().dot(ends.chord));
         let angle = off_line(ends.base).max(off_line(ends.tip));
-        if angle > tolerance {
+        if angle > ROUNDED_ANGLE {
             return Err(SolveError::kinked(angle));
         }
-        let relative = ends.base.conjugate() * ends.tip;
+        let base = ends.base * swing(ends.base.conjugate().rotate(along));
+        let relative = base.conjugate() * ends.tip;
         let closing = 2.0 * relative.v[0].atan2(relative.w);
         let twist = closing + period * ((twist - closing) / period).round();
         let residual = angle.max(ends.slack().abs());
-        let mut straight =
-            Self { rod: rod.clone(), base: ends.base, moment: V3::ZERO, tip_force: V3::ZERO, twist, residual };
+        let mut straight = Self { rod: rod.clone(), base, moment: V3::ZERO, tip_force: V3::ZERO, twist, residual };
         let give = straight.integral(1.0, |local| local.stiffness[0].recip());
         straight.moment = along * ((twist - straight.twist_at(1.0)) / give);
         straight.tip_force = along * -straight.integral(1.0, |local| local.load.dot(along));

@@ -102,7 +102,7 @@ impl<E: Equations> Workspace<E> {
 
     /// An eigenvalue nearer to zero than this is neutral. That of an unloaded rod is at least π² `softest`.
     pub(crate) fn neutral(&self) -> f64 {
-        1e-5 * self.softest + 1e-9 * self.stress()
+        1e-5 * self.softest + (1e-9 + self.model.inconsistency()) * self.stress()
     }
 
     /// The multipliers' part of a step, or the constraints' part of a gradient.

@@ -80,7 +80,7 @@ impl<D: Discretisation> Engine<D> {
     }
 
     fn start_straight(&mut self, grip: Grip, twist: f64) -> Result<(), SolveError> {
-        let straight = Straight::new(&self.rod, &grip.ends(), twist, TAU, self.tolerance)?;
+        let straight = Straight::new(&self.rod, &grip.ends(), twist, TAU)?;
         let tip = straight.section(1.0).rotation;
         self.hold_straight(grip.signed_like(&Ends { tip, ..grip.ends() }), straight);
         Ok(())

@@ -34,7 +34,7 @@ impl<D: Discretisation> Engine<D> {
                 self.continue_branch(start, to, None)
             }
             (None, true) => {
-                Straight::new(&self.rod, &to.ends(), 0.0, TAU, self.tolerance)?;
+                Straight::new(&self.rod, &to.ends(), 0.0, TAU)?;
                 // The rod sheds or keeps its turns on the way, so most of the way must be followed to count them.
                 let near = to.toward(&from, share_with_slack(&to, &from));
                 let snapped = self.continue_branch(from, near, None).unwrap_or(true);
@@ -47,7 +47,7 @@ impl<D: Discretisation> Engine<D> {
     }
 
     fn straighten(&mut self, to: Grip, twist: f64) -> Result<(), SolveError> {
-        let straight = Straight::new(&self.rod, &to.ends(), twist, 2.0 * TAU, self.tolerance)?;
+        let straight = Straight::new(&self.rod, &to.ends(), twist, 2.0 * TAU)?;
         self.hold_straight(to, straight);
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use rod_core::nalgebra::{Point3, Vector3};
-use rod_core::{Clamps, Guess, SolveError};
+use rod_core::{Clamps, Guess, Pose, SolveError};
 
 use crate::support::{DEFORMATIONS, MODELS, Rig, assert_below, distance, distance_to, largest, relative, tip};
 
@@ -28,6 +28,38 @@ fn ends_pushed_together_along_a_line() {
                 }
             }
         }
+    }
+}
+
+#[test]
+fn the_first_buckling_mode_is_found_and_followed_with_any_number_of_coefficients() {
+    for (torsion, weight) in [(0.16, 0.0), (0.8, 20.0)] {
+        let rig = Rig::unit([torsion, 1.0, 1.0]).with_gravity([-weight, 0.0, 0.0]);
+        for model in ["gvs:3", "gvs:4", "gvs:5", "gvs:6", "interp"] {
+            let mut solver = rig.solver(model);
+            for x in (80..100).rev().map(|percent| f64::from(percent) / 100.0) {
+                let first_mode = rig.solve("exact", &on_the_axis(x)).0.elastic_energy;
+                let (followed, _) = rig.follow(model, &mut *solver, &on_the_axis(x));
+                for solution in [rig.solve(model, &on_the_axis(x)).0, followed] {
+                    assert!(solution.stable && !solution.snapped, "{model} at {x}");
+                    // The second mode has twice the energy.
+                    assert_below!(relative(solution.elastic_energy, first_mode), 0.1, "{model} at {x}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_straight_rod_may_have_rounded_angles() {
+    let down = |angle: f64, z: f64| Pose::new(Vector3::z() * z, Vector3::y() * angle);
+    for model in MODELS {
+        let mut solver = Rig::unit(ROUND).solver(model);
+        let solution = solver.solve(&Clamps::new(down(1.571, 0.0), down(1.57, -1.0)).unwrap()).unwrap();
+        assert_below!((solution.residual - (PI / 2.0 - 1.57)).abs(), 1e-12, "{model}");
+        assert_below!(distance_to(&solver.shape().unwrap(), |tau| Vector3::z() * -tau), 1e-14, "{model}");
+        let kinked = solver.solve(&Clamps::new(down(1.571, 0.0), down(1.56, -1.0)).unwrap());
+        assert!(matches!(kinked, Err(SolveError::Kinked { .. })), "{model}");
     }
 }
 

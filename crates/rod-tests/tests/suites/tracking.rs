@@ -84,10 +84,10 @@ fn the_portable_path_agrees_with_the_vector_path() {
 /// They are of the portable path, which rounds alike on all processors of a kind.
 /// When a solver changes on purpose, paste the table that the failure prints.
 const ITERATIONS: [(&str, [usize; 3]); 4] = [
-    ("exact", [199, 25, 1172]),
-    ("interp", [192, 37, 1282]),
-    ("interp:4", [205, 36, 1205]),
-    ("gvs:4", [211, 45, 1274]),
+    ("exact", [199, 25, 1300]),
+    ("interp", [192, 37, 1415]),
+    ("interp:4", [205, 36, 1333]),
+    ("gvs:4", [211, 45, 1402]),
 ];
 
 #[test]
