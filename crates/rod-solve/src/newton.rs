@@ -7,7 +7,7 @@
 
 use rod_core::Failure;
 
-use crate::workspace::Workspace;
+use crate::workspace::{Workspace, norm};
 use crate::{Ends, Equations, Evaluation, Want};
 
 /// What the second variation says of an equilibrium.
@@ -64,7 +64,9 @@ impl<E: Equations> Workspace<E> {
             let matrix_error = self.evaluation.matrix_error;
             if !reuse && (accurate || matrix_error == 0.0) && residual <= tolerance {
                 // Along a neutral direction the steps need not shrink: they are rounding errors, or next to nothing, magnified.
-                let flat = residual <= self.neutral() * size;
+                // That a nearly straight rod takes a long step for a tiny gap in its chord is another matter.
+                let spans = norm(self.multipliers(&self.gradient)) <= 1e-3 * ends.slack().abs();
+                let flat = spans && residual <= self.neutral() * size;
                 let last_chance = !shrinking || (leash.iterations == 0 && residual <= POLISHED);
                 if size <= 3.0 * tolerance || flat || last_chance {
                     let stability = self.stability();

@@ -73,10 +73,16 @@ impl<'a> Seeds<'a> {
         let rest = self.rod.rest_curvature();
         let curved = rest[1] != 0.0 || rest[2] != 0.0;
         let at_rest = curved.then(|| self.through(|tau| (self.ends.base * exp(rest * tau)).tangent()));
-        let bulging = bulges
-            .into_iter()
-            .map(move |bulge| self.through(|tau| start * (1.0 - tau) + end * tau + bulge * (TAU * tau).sin()));
-        bulging.chain(at_rest)
+        let waving = move |first: V3, second: V3| {
+            self.through(|tau| {
+                start * (1.0 - tau) + end * tau + first * (TAU * tau).sin() + second * (2.0 * TAU * tau).sin()
+            })
+        };
+        // A flat or curved rod has many more stable shapes than a round one.
+        let stiffness = self.rod.mean(0.0, 1.0).stiffness;
+        let waves = bulges.into_iter().take(if curved || stiffness[1] != stiffness[2] { 4 } else { 0 });
+        let bulging = bulges.into_iter().map(move |bulge| waving(bulge, V3::ZERO));
+        bulging.chain(at_rest).chain(waves.map(move |wave| waving(wave.cross(along) * 0.3, wave)))
     }
 
     /// The centreline whose tangents come near the given directions.

@@ -51,6 +51,19 @@ fn the_first_buckling_mode_is_found_and_followed_with_any_number_of_coefficients
 }
 
 #[test]
+fn a_change_of_slack_below_the_tolerance_still_changes_the_bow() {
+    for model in MODELS {
+        let rig = Rig::unit(ROUND);
+        let mut solver = rig.solver_with(model, rod_core::Options::default());
+        for slack in [1e-11_f64, 1e-9, 5e-8] {
+            solver.follow(&on_the_axis(1.0 - slack)).unwrap();
+            let bow = solver.section(0.5).unwrap().pose.translation.vector.yz().norm();
+            assert_below!(relative(bow, 2.0 / PI * slack.sqrt()), 0.1, "{model} at {slack:e}");
+        }
+    }
+}
+
+#[test]
 fn a_straight_rod_may_have_rounded_angles() {
     let down = |angle: f64, z: f64| Pose::new(Vector3::z() * z, Vector3::y() * angle);
     for model in MODELS {
