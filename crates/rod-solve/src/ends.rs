@@ -89,3 +89,11 @@ impl Grip {
 pub(crate) fn nearer_sign(q: Quat, other: Quat) -> Quat {
     if q.dot(other) < 0.0 { -q } else { q }
 }
+
+/// Of the twists that take one frame to another with the same tangent, the one nearest to `twist`. With a `period` of
+/// two turns it arrives at the sign that `to` has, and with one turn at either.
+pub(crate) fn twist_near(from: Quat, to: Quat, twist: f64, period: f64) -> f64 {
+    let relative = from.conjugate() * to;
+    let closing = 2.0 * relative.v[0].atan2(relative.w);
+    closing + period * ((twist - closing) / period).round()
+}

@@ -1,8 +1,12 @@
 //! A rod and its loads without units: lengths over L, and stiffnesses over the least bending stiffness EI.
 //! Moments and energies are then over EI/L, and forces over EI/L².
 
+use std::sync::OnceLock;
+
 use rod_core::{Deformation, InputError, Loads, Rod, Wrench};
 use rod_lanes::V3;
+
+use crate::straight::Sums;
 
 /// Places closer than this are one place. A shorter interval would only lose digits.
 const SAME_PLACE: f64 = 1e-9;
@@ -54,6 +58,8 @@ pub struct ScaledRod {
     whole_load: V3,
     softest: f64,
     conservative: bool,
+    /// For each break, once the rod has been straight.
+    pub(crate) straight_sums: OnceLock<Vec<Sums>>,
 }
 
 impl ScaledRod {
@@ -80,6 +86,7 @@ impl ScaledRod {
             whole_load: V3::ZERO,
             softest: softest / unit,
             conservative: true,
+            straight_sums: OnceLock::new(),
         };
         scaled.sum_loads(loads);
         scaled.check_sizes()?;
@@ -190,7 +197,7 @@ impl ScaledRod {
         self.on_clamps[1][1]
     }
 
-    fn span_index(&self, tau: f64) -> usize {
+    pub(crate) fn span_index(&self, tau: f64) -> usize {
         self.breaks.partition_point(|&at| at <= tau).clamp(1, self.breaks.len() - 1) - 1
     }
 

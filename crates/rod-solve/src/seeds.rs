@@ -8,6 +8,7 @@ use std::f64::consts::TAU;
 use rod_lanes::{LANES, M3, Quat, V3};
 
 use crate::chain::Resolution;
+use crate::ends::twist_near;
 use crate::sketch::{exp, swing};
 use crate::{Ends, ScaledRod, Sketch};
 
@@ -23,14 +24,14 @@ pub(crate) struct Seeds<'a> {
 /// A seed's centreline, with frames that do not twist.
 pub(crate) struct Centreline {
     frames: Vec<Quat>,
-    /// The twist that takes the last frame to [`Ends::tip`], up to two turns. One more turn takes it to the opposite sign.
-    closing: f64,
+    /// [`Ends::tip`], which the last frame meets up to a twist.
+    tip: Quat,
 }
 
 impl Centreline {
     /// The twist nearest to `twist` that meets the tip: with either sign if `period` is one turn, or its own if two.
     pub(crate) fn twist_near(&self, twist: f64, period: f64) -> f64 {
-        self.closing + period * ((twist - self.closing) / period).round()
+        twist_near(self.frames[self.frames.len() - 1], self.tip, twist, period)
     }
 }
 
@@ -100,8 +101,7 @@ impl<'a> Seeds<'a> {
             let frame = frames[frames.len() - 1];
             frames.push(unit(tangent).map_or(frame, |tangent| frame * swing(frame.conjugate().rotate(tangent))));
         }
-        let remaining = frames[last].conjugate() * self.ends.tip;
-        Centreline { frames, closing: 2.0 * remaining.v[0].atan2(remaining.w) }
+        Centreline { frames, tip: self.ends.tip }
     }
 
     /// Twists a centreline into a sketch, and gives the ends that the sketch has.

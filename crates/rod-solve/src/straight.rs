@@ -9,6 +9,7 @@ use nalgebra::{Matrix4, Matrix4x3, Vector3, Vector4};
 use rod_core::{Failure, SolveError};
 use rod_lanes::{LANES, M3, Quat, V3};
 
+use crate::ends::twist_near;
 use crate::sketch::{exp, swing};
 use crate::{Ends, Evaluation, GAUSS, Local, ScaledRod, ScaledSection};
 
@@ -41,14 +42,12 @@ impl Straight {
             return Err(SolveError::kinked(angle));
         }
         let base = ends.base * swing(ends.base.conjugate().rotate(along));
-        let relative = base.conjugate() * ends.tip;
-        let closing = 2.0 * relative.v[0].atan2(relative.w);
-        let twist = closing + period * ((twist - closing) / period).round();
+        let twist = twist_near(base, ends.tip, twist, period);
         let residual = angle.max(ends.slack().abs());
         let mut straight = Self { rod: rod.clone(), base, moment: V3::ZERO, tip_force: V3::ZERO, twist, residual };
-        let give = straight.integral(1.0, |local| local.stiffness[0].recip());
-        straight.moment = along * ((twist - straight.twist_at(1.0)) / give);
-        straight.tip_force = along * -straight.integral(1.0, |local| local.load.dot(along));
+        let whole = Sums::up_to(rod, 1.0);
+        straight.moment = along * ((twist - straight.twist_at(1.0, &whole)) / whole.give);
+        straight.tip_force = along * -whole.load.dot(along);
         straight.carry_transverse_loads()?;
         Ok(straight)
     }
@@ -57,7 +56,7 @@ impl Straight {
     fn carry_transverse_loads(&mut self) -> Result<(), Failure> {
         let [along, y, z] = self.base.matrix().0;
         let (mut normal, mut right) = (Matrix4::zeros(), Vector4::zeros());
-        for (tau, weight, local) in self.nodes(1.0) {
+        for (tau, weight, local) in all_nodes(&self.rod) {
             let section = self.section(tau);
             let rotation = section.rotation.matrix();
             let compliance = V3([0.0, local.stiffness[1].recip(), local.stiffness[2].recip()]);
@@ -77,9 +76,10 @@ impl Straight {
 
     pub(crate) fn section(&self, tau: f64) -> ScaledSection {
         let (along, local) = (self.base.tangent(), self.rod.at(tau, tau));
-        let carried = self.nodes(tau).fold(self.tip_force * tau, |sum, (_, weight, local)| sum + local.load * weight);
+        let sums = Sums::up_to(&self.rod, tau);
+        let carried = self.tip_force * tau + sums.load;
         ScaledSection {
-            rotation: self.base * exp(V3::AXES[0] * self.twist_at(tau)),
+            rotation: self.base * exp(V3::AXES[0] * self.twist_at(tau, &sums)),
             position: along * tau,
             curvature: V3::AXES[0] * self.twist_rate(&local),
             stretch: V3::AXES[0],
@@ -89,13 +89,14 @@ impl Straight {
     }
 
     pub(crate) fn evaluation(&self) -> Evaluation {
-        let elastic_energy = self.integral(1.0, |local| {
+        let density = |local: &Local| {
             let strain = V3::AXES[0] * self.twist_rate(local) - self.rod.rest_curvature();
             local.stiffness.times(strain).dot(strain) / 2.0
-        });
+        };
+        let elastic_energy = all_nodes(&self.rod).map(|(_, weight, local)| weight * density(&local)).sum();
         Evaluation {
             residual: self.residual,
-            lagrangian: elastic_energy - self.integral(1.0, |local| local.load.dot(self.base.tangent())),
+            lagrangian: elastic_energy - Sums::up_to(&self.rod, 1.0).load.dot(self.base.tangent()),
             elastic_energy,
             base_moment: self.section(0.0).moment,
             tip_moment: self.section(1.0).moment,
@@ -108,23 +109,59 @@ impl Straight {
         (self.moment + local.couple).dot(self.base.tangent()) / local.stiffness[0] + self.rod.rest_curvature()[0]
     }
 
-    fn twist_at(&self, tau: f64) -> f64 {
-        self.integral(tau, |local| self.twist_rate(local))
+    /// The twist from the base to `tau`, given the sums up to there.
+    fn twist_at(&self, tau: f64, sums: &Sums) -> f64 {
+        (self.moment * sums.give + sums.couple).dot(self.base.tangent()) + self.rod.rest_curvature()[0] * tau
+    }
+}
+
+/// Integrals from the base that do not depend on the pose.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sums {
+    /// Of 1 / GJ.
+    give: f64,
+    /// Of `couple` / GJ.
+    couple: V3,
+    /// Of `load`.
+    load: V3,
+}
+
+impl Sums {
+    fn up_to(rod: &ScaledRod, tau: f64) -> Self {
+        let at_breaks = rod.straight_sums.get_or_init(|| {
+            let mut sums = vec![Self::default()];
+            for &[from, to] in rod.breaks().array_windows() {
+                sums.push(sums[sums.len() - 1].continued(rod, from, to));
+            }
+            sums
+        });
+        let span = rod.span_index(tau);
+        at_breaks[span].continued(rod, rod.breaks()[span], tau)
     }
 
-    fn integral(&self, to: f64, integrand: impl Fn(&Local) -> f64) -> f64 {
-        self.nodes(to).map(|(_, weight, local)| weight * integrand(&local)).sum()
-    }
-
-    /// The places, weights and properties of a quadrature from 0 to `to`.
-    fn nodes(&self, to: f64) -> impl Iterator<Item = (f64, f64, Local)> + '_ {
-        self.rod.breaks().array_windows().take_while(move |[from, _]| *from < to).flat_map(move |&[from, end]| {
-            let rules = if self.rod.tapers_at(from) { RULES } else { 1 };
-            let length = (end.min(to) - from) / rules as f64;
-            (0..rules * LANES).map(move |i| {
-                let tau = from + length * ((i / LANES) as f64 + GAUSS.nodes[i % LANES]);
-                (tau, length * GAUSS.weights[i % LANES], self.rod.at(tau, from))
-            })
+    fn continued(self, rod: &ScaledRod, from: f64, to: f64) -> Self {
+        nodes(rod, from, to).fold(self, |sums, (_, weight, local)| {
+            let give = weight / local.stiffness[0];
+            Self {
+                give: sums.give + give,
+                couple: sums.couple + local.couple * give,
+                load: sums.load + local.load * weight,
+            }
         })
     }
+}
+
+/// The places, weights and properties of a quadrature from a break to a place no further than the next.
+fn nodes(rod: &ScaledRod, from: f64, to: f64) -> impl Iterator<Item = (f64, f64, Local)> + '_ {
+    let rules = if rod.tapers_at(from) { RULES } else { 1 };
+    let length = (to - from) / rules as f64;
+    (0..rules * LANES).map(move |i| {
+        let tau = from + length * ((i / LANES) as f64 + GAUSS.nodes[i % LANES]);
+        (tau, length * GAUSS.weights[i % LANES], rod.at(tau, from))
+    })
+}
+
+/// The same for the whole rod.
+fn all_nodes(rod: &ScaledRod) -> impl Iterator<Item = (f64, f64, Local)> + '_ {
+    rod.breaks().array_windows().flat_map(|&[from, to]| nodes(rod, from, to))
 }

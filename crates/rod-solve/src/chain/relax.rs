@@ -90,10 +90,10 @@ impl Workspace<Chain> {
         let mut failure = Failure::Diverged;
         for _ in 0..12 {
             // A spring's moment falls off past half a turn, so a kink must be split before it gets that far.
-            let limit = (1.3 * self.model.sharpest_now()).clamp(2.0 * resolution.angle(), 2.5);
+            let limit = (1.3 * self.model.sharpest_now()).clamp(1.6, 2.5);
             let (mut recognised, mut kinked) = (false, false);
             let descent = self.descend(ends, resolution.precision(), |chain| {
-                (recognised, kinked) = (known(chain), chain.sharpest > limit.max(1.6));
+                (recognised, kinked) = (known(chain), chain.sharpest > limit);
                 recognised || kinked
             });
             if recognised {
