@@ -142,7 +142,9 @@ impl CrossSection {
         self.mass_per_length.or_else(|| self.solid().map(|(area, material)| area * material.density)).unwrap_or(0.0)
     }
 
-    pub(crate) fn diameter(&self) -> Option<f64> {
+    /// The outer diameter, if the outline is round.
+    #[doc(hidden)]
+    pub fn diameter(&self) -> Option<f64> {
         self.thickness().filter(|_| matches!(self.kind, Kind::Ring(..)))
     }
 

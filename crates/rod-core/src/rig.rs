@@ -147,6 +147,7 @@ impl Rig {
 
     /// The rest curvature at an arc length, or at the nearer end if that is off the rod. At a step it is the one
     /// toward the tip.
+    #[inline]
     pub fn rest_curvature_at(&self, arc_length: f64) -> Vector3<f64> {
         let (at, i) = (arc_length.max(0.0), interval(&self.rest_places, arc_length.max(0.0)));
         let (from, to, values) = (self.rest_places[i], self.rest_places[i + 1], &self.rest_curvatures);

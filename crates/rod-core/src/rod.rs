@@ -108,6 +108,7 @@ impl Rod {
     }
 
     /// The length at rest, in metres.
+    #[inline]
     pub fn length(&self) -> f64 {
         self.stations[self.stations.len() - 1].0
     }
@@ -128,6 +129,7 @@ impl Rod {
     }
 
     /// The section at an arc length, or at the nearer end if that is off the rod. At a step it is the one toward the tip.
+    #[inline]
     pub fn section_at(&self, arc_length: f64) -> CrossSection {
         let at = arc_length.clamp(0.0, self.length());
         let i = interval_by(&self.stations, at, |station| station.0);

@@ -21,6 +21,7 @@ pub struct Section {
 
 impl Section {
     /// A section, for a model to return.
+    #[inline]
     pub fn new(pose: Pose, strain: Vector6<f64>, wrench: Wrench) -> Self {
         Self { pose, strain, wrench }
     }
@@ -61,6 +62,7 @@ impl Shape {
     }
 
     /// The section at τ, or at the nearer end if τ is outside [0, 1].
+    #[inline]
     pub fn at(&self, tau: f64) -> Section {
         self.curve.section(on_rod(tau))
     }

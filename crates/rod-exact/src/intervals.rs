@@ -1,14 +1,13 @@
 //! Eight intervals, each shot by itself from its middle.
 
 use rod_lanes::{LANES, Lanes, M3, Pack, Quat, Real, Simd, SimdBase, V3, dispatch};
-use rod_solve::{Channel, ScaledSection, Want};
+use rod_solve::Want;
 
 use crate::coefficients::Coefficients;
-use crate::polynomial::{INTEGRAL, integral, value};
+use crate::polynomial::INTEGRAL;
 use crate::rate::rate;
 use crate::series::{SectionSeries, Series, Setting, State, square};
 use crate::stiffness::{Blocks, ByTension, Pulled, Solutions, Stiffness, apply};
-use crate::tendons::law;
 use crate::tendons::series::{Cords, Tendons};
 use crate::tendons::tangent::Tangent;
 use crate::thresholds::{LAW_TRUNCATION, LONG_REACH, MAX_TERMS, ROUGH_DEGREES};
@@ -189,41 +188,6 @@ impl Intervals {
         let components = [middle.w, middle.v[0], middle.v[1], middle.v[2], moment[0], moment[1], moment[2]];
         for (i, component) in components.iter().enumerate() {
             component.store_slice(&mut state[i * LANES..][..LANES]);
-        }
-    }
-
-    /// `tendons` gives each one's channel and tension there.
-    pub(crate) fn section(
-        &self,
-        setting: &Setting,
-        lane: usize,
-        sigma: f64,
-        tendons: (usize, impl Fn(usize) -> (Channel, f64)),
-    ) -> ScaledSection {
-        let Self { rod, series, .. } = self;
-        let terms = series.rotation[..series.terms].iter().rev();
-        let rotation = terms.fold(M3::default(), |sum, term| sum.scale(sigma) + term.lane(lane));
-        // An interval turns by much less than half a turn, so the quaternion from its middle is well conditioned.
-        let (turn, trace) = gap(series.rotation[0].lane(lane), rotation);
-        let rotation = (Quat { w: (1.0 + trace) / 2.0, v: turn } * self.middle.lane(lane)).normalised();
-        let moment = value(&series.moment[..series.terms], lane, sigma);
-        let force = setting.tip_force
-            + rod.push.lane(lane)
-            + value(&rod.load[..rod.load_terms], lane, sigma) * setting.load_factor;
-        let compliance = [&rod.angular, &rod.linear].map(|terms| value(&terms[..rod.compliance_terms], lane, sigma));
-        let felt = |part: usize, wrench: V3| compliance[part].times(rotation.conjugate().rotate(wrench));
-        let mut strain = [value(&rod.rest, lane, sigma) + felt(0, moment), felt(1, force)];
-        if tendons.0 > 0 {
-            strain = law::solve(strain, compliance, setting.extensible, tendons, |square| square).strain;
-        }
-        let start = (0..lane).fold(self.origin, |sum, earlier| sum + self.span.lane(earlier));
-        ScaledSection {
-            rotation,
-            position: start + integral(&series.velocity[..series.terms], lane, sigma) * rod.half[lane],
-            curvature: strain[0],
-            stretch: V3::AXES[0] + strain[1],
-            moment,
-            force,
         }
     }
 }

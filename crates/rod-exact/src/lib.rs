@@ -36,6 +36,7 @@ mod meshing;
 mod polynomial;
 mod rate;
 mod response;
+mod sections;
 mod series;
 mod shooting;
 mod stiffness;

@@ -12,7 +12,7 @@ use rod_solve::{
 
 use crate::intervals::{Intervals, STATE, Scratch};
 use crate::joints::{Joints, packed};
-use crate::polynomial::{locate, value};
+use crate::polynomial::value;
 use crate::response::Response;
 use crate::series::Setting;
 use crate::stiffness::{ByTension, Pulled, Solutions};
@@ -47,7 +47,7 @@ pub(crate) struct Shooting {
     scratch: Spare,
 }
 
-/// A clone starts without the memory: most clones only serve to give sections.
+/// A clone starts without the memory: many clones are only kept, and never evaluated.
 #[derive(Debug)]
 struct Spare(Option<Box<Scratch>>);
 
@@ -242,12 +242,11 @@ impl Discretisation for Shooting {
     }
 
     fn section(&self, tau: f64) -> ScaledSection {
-        let (interval, sigma) = locate(&self.knots, tau);
-        let middle = (self.knots[interval] + self.knots[interval + 1]) / 2.0;
-        let tendon = |i: usize| {
-            self.rod.routes()[i].at(tau, middle).map_or_else(Default::default, |channel| (channel, self.tensions[i]))
-        };
-        self.packs[interval / LANES].section(&self.setting, interval % LANES, sigma, (self.tensions.len(), tendon))
+        self.one_section(tau)
+    }
+
+    fn sections(&self) -> impl Fn(f64) -> ScaledSection + Send + Sync + use<> {
+        self.copy_sections()
     }
 
     fn linearise(&mut self, _: &Conditions, _gradient: &mut [f64], matrix: &mut Matrix) -> Result<(), Failure> {

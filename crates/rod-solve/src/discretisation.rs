@@ -258,6 +258,12 @@ pub trait Discretisation: Equations + Clone + Send + Sync + 'static {
     /// The section at τ of the state that was last evaluated, under the conditions of that evaluation.
     fn section(&self, tau: f64) -> ScaledSection;
 
+    /// [`section`](Self::section) for a shape to keep, whatever becomes of the model.
+    fn sections(&self) -> impl Fn(f64) -> ScaledSection + Send + Sync + 'static + use<Self> {
+        let model = self.clone();
+        move |tau| model.section(tau)
+    }
+
     /// Adds the matrix of the state that was last evaluated, accurate to about the tolerance, for [`respond`](Self::respond).
     ///
     /// # Errors

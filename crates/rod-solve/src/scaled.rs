@@ -227,21 +227,25 @@ impl ScaledRod {
     }
 
     /// L, in metres.
+    #[inline]
     pub(crate) fn length(&self) -> f64 {
         self.rig.rod().length()
     }
 
     /// EI/L, the unit of moments and energies.
+    #[inline]
     pub(crate) fn moment_unit(&self) -> f64 {
         self.unit / self.length()
     }
 
     /// EI/L².
+    #[inline]
     pub(crate) fn force_unit(&self) -> f64 {
         self.moment_unit() / self.length()
     }
 
     /// A scaled moment and force in SI units.
+    #[inline]
     pub(crate) fn wrench(&self, [moment, force]: [V3; 2]) -> Wrench {
         Wrench { moment: (moment * self.moment_unit()).into(), force: (force * self.force_unit()).into() }
     }

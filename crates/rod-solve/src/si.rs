@@ -10,13 +10,13 @@ use crate::supports::Supports;
 use crate::{ScaledRod, ScaledSection};
 
 /// `origin` is the position of the rod's base.
+#[inline]
 pub(crate) fn section(rod: &ScaledRod, origin: V3, section: ScaledSection) -> Section {
     let position = Translation3::from((origin + section.position * rod.length()).0);
-    let strain =
-        Vector6::from_iterator((section.curvature * rod.length().recip()).0.into_iter().chain(section.stretch.0));
+    let ([a, b, c], [x, y, z]) = ((section.curvature * rod.length().recip()).0, section.stretch.0);
     Section::new(
         Pose::from_parts(position, section.rotation.into()),
-        strain,
+        Vector6::new(a, b, c, x, y, z),
         rod.wrench([section.moment, section.force]),
     )
 }

@@ -49,8 +49,7 @@ impl<D: Discretisation> Engine<D> {
     pub(super) fn held_shape(&self) -> Result<Shape, SolveError> {
         let origin = self.origin()?;
         let Some(straight) = self.held.straight.clone() else {
-            let model = self.work.model.clone();
-            return Ok(si::shape(&self.rod, origin, self.held.knots.clone(), move |tau| model.section(tau)));
+            return Ok(si::shape(&self.rod, origin, self.held.knots.clone(), self.work.model.sections()));
         };
         // Knots must be close enough for a caller to follow the twist.
         let parts = straight.twist.abs().ceil() as usize + 1;
