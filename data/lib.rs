@@ -3,6 +3,8 @@
 //!
 //! This crate is internal to the `rod` workspace. Its items are not part of the stable interface.
 
+#![doc(hidden)]
+
 use std::path::{Path, PathBuf};
 
 /// The name and the problem file of each of the paper's scenarios.

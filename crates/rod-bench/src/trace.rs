@@ -39,6 +39,7 @@ impl PoseResult {
     }
 
     /// The equilibrium that the model is measured against, if there is one.
+    #[doc(hidden)]
     pub fn reference(&self) -> Option<&Solved> {
         self.reference.as_ref()
     }

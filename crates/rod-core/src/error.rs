@@ -97,6 +97,7 @@ pub enum SolveError {
     #[non_exhaustive]
     Loose {
         /// The motion that nothing stops, in words.
+        #[doc(hidden)]
         motion: String,
     },
     /// No shape makes the routes as short as the pulls ask, and the tendons do not stretch.
@@ -113,6 +114,7 @@ pub enum SolveError {
         /// What is in the way.
         by: Touched,
         /// How, in words.
+        #[doc(hidden)]
         cause: &'static str,
     },
     /// The step does not fit the rig, or is beyond a limit.
@@ -153,16 +155,19 @@ impl SolveError {
     }
 
     /// A [`SolveError::Loose`], for a model to return.
+    #[doc(hidden)]
     pub fn loose(motion: String) -> Self {
         Self::Loose { motion }
     }
 
     /// A [`SolveError::Overpulled`], for a model to return.
+    #[doc(hidden)]
     pub fn overpulled(tendons: Vec<usize>) -> Self {
         Self::Overpulled { tendons }
     }
 
     /// A [`SolveError::Blocked`], for a model to return.
+    #[doc(hidden)]
     pub fn blocked(by: Touched, cause: &'static str) -> Self {
         Self::Blocked { by, cause }
     }

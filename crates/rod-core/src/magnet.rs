@@ -47,6 +47,7 @@ impl Magnet {
     }
 
     /// The arc lengths where it starts and ends.
+    #[doc(hidden)]
     pub fn extent(&self) -> [f64; 2] {
         match *self {
             Self::Point { at, .. } => [at, at],

@@ -54,6 +54,7 @@ impl Support {
     }
 
     /// Whether it turns freely about x, y and z of its pose.
+    #[doc(hidden)]
     pub fn turns_about(&self) -> [bool; 3] {
         [Axis::X, Axis::Y, Axis::Z].map(|axis| self.turns == Turns::All || self.turns == Turns::About(axis))
     }
@@ -64,6 +65,7 @@ impl Support {
     }
 
     /// Whether the end turns freely about its own tangent, so that it holds no twist.
+    #[doc(hidden)]
     pub fn swivels(&self) -> bool {
         matches!(self.turns, Turns::All | Turns::About(Axis::X))
     }

@@ -1,5 +1,6 @@
 //! What figures need of a solved frame.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use rod_core::{Contact, Rig, Shape, Step, TendonState};
@@ -22,3 +23,7 @@ impl PartialEq for Rigged {
         (&self.rig, &self.step, &self.tendons) == (&other.rig, &other.step, &other.tendons)
     }
 }
+
+// A shape's curve is only read, so an evaluation may be used across `catch_unwind`.
+impl UnwindSafe for Rigged {}
+impl RefUnwindSafe for Rigged {}

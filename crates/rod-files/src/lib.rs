@@ -1,8 +1,8 @@
 //! Problem files and their solutions, for any rod model.
 //!
 //! A [`Problem`] is read from JSON or TOML, which share one schema, and solved into one [`Record`] for each step.
-//! Other kinds of file are made of the same pieces: a [`Document`] of [`Node`]s, a [`Setup`] of the rig, poses, and steps
-//! with their [`StepKey`]s.
+//! Other kinds of file are made of the same pieces: a [`Document`] of [`Node`]s, a [`Setup`] of the rod and its loads,
+//! and poses.
 //!
 //! ```
 //! use rod_files::{Document, Problem, Settings};
@@ -51,5 +51,6 @@ pub use problem::Problem;
 pub use record::{Record, Samples, Solved};
 pub use runner::{Runner, Settings};
 pub use setup::Setup;
+#[doc(hidden)]
 pub use step_key::StepKey;
 pub use {rod_core, rod_metrics};

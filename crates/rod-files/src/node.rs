@@ -144,6 +144,7 @@ impl<'a> Node<'a> {
     }
 
     /// [`Node::list`], where a lone number or word counts as a list of one, which is how MATLAB writes that.
+    #[doc(hidden)]
     pub fn one_or_more<T>(&self, read: impl Fn(&Self) -> Result<T, Error>) -> Result<Vec<T>, Error> {
         if self.value.is_array() { self.list(read) } else { read(self).map(|item| vec![item]) }
     }

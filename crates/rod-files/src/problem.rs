@@ -25,7 +25,7 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// The top-level keys that it reads besides [`Setup::KEYS`] and [`Setup::RIG_KEYS`].
+    /// The top-level keys that it reads besides [`Setup::KEYS`] and those of supports, tendons, magnets and contact.
     pub const KEYS: &'static [&'static str] = &["base", "path", "poses", "guess"];
     /// The most steps in a problem.
     pub const MAX_POSES: usize = MAX_STEPS;
@@ -54,7 +54,7 @@ impl Problem {
         &self.name
     }
 
-    /// The parts of its rig.
+    /// Its rod and loads.
     pub fn setup(&self) -> &Setup {
         &self.setup
     }

@@ -128,6 +128,7 @@ impl Samples {
     }
 
     /// Whether each also has its internal wrench and its tension.
+    #[doc(hidden)]
     pub fn has_wrenches(self) -> bool {
         self.wrenches
     }

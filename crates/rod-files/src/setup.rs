@@ -15,7 +15,7 @@ const DEFORMATIONS: [(&str, Deformation); 4] = [
 
 /// A rod with what holds, loads, drives and stops it: what problem, scenario and experiment files have in common.
 ///
-/// [`Setup::rig`] is the whole of it. `rod` and `loads` alone describe a rod between two clamps.
+/// `rod` and `loads` alone describe a rod between two clamps. [`Problem::rig`](crate::Problem::rig) is the whole of it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Setup {
@@ -24,21 +24,22 @@ pub struct Setup {
     /// From `gravity`, `point_masses`, `point_wrenches` and `distributed_wrenches`.
     pub loads: Loads,
     /// At the base and at the tip.
-    pub supports: [Support; 2],
+    pub(crate) supports: [Support; 2],
     /// From `rod.sections`: arc lengths and the rest curvature at each. If there are none, the rod's own holds.
-    pub rest_curvatures: Vec<(f64, [f64; 3])>,
+    pub(crate) rest_curvatures: Vec<(f64, [f64; 3])>,
     /// From `tendons`.
-    pub tendons: Vec<Tendon>,
+    pub(crate) tendons: Vec<Tendon>,
     /// No key gives this. Whoever reads the steps sets it, by whether they have `tensions` or `pulls`.
+    #[doc(hidden)]
     pub drive: Drive,
     /// From `magnets`.
-    pub magnets: Vec<Magnet>,
+    pub(crate) magnets: Vec<Magnet>,
     /// From `rod.contact_radius`.
-    pub contact_radius: Option<f64>,
+    pub(crate) contact_radius: Option<f64>,
     /// From `obstacles`.
-    pub obstacles: Vec<Surface>,
+    pub(crate) obstacles: Vec<Surface>,
     /// From `self_contact`.
-    pub self_contact: bool,
+    pub(crate) self_contact: bool,
 }
 
 impl Setup {
@@ -46,6 +47,7 @@ impl Setup {
     pub const KEYS: &'static [&'static str] =
         &["rod", "deformation", "gravity", "point_masses", "point_wrenches", "distributed_wrenches"];
     /// The top-level keys that [`Setup::from_rig_node`] reads besides those.
+    #[doc(hidden)]
     pub const RIG_KEYS: &'static [&'static str] = &["supports", "tendons", "magnets", "obstacles", "self_contact"];
 
     /// A rod under loads, between two clamps.
@@ -81,6 +83,7 @@ impl Setup {
     ///
     /// # Errors
     /// If they do not describe a rig.
+    #[doc(hidden)]
     pub fn from_rig_node(root: &Node<'_>) -> Result<Self, Error> {
         Self::read(root, &[])
     }
@@ -89,6 +92,7 @@ impl Setup {
     ///
     /// # Errors
     /// If they were changed and do not fit together, as when the rod is cut short of a tendon's anchor.
+    #[doc(hidden)]
     pub fn rig(&self) -> Result<Rig, InputError> {
         let [base, tip] = self.supports;
         let mut rig = Rig::new(self.rod.clone(), self.loads.clone()).with_supports(base, tip);

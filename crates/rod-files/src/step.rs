@@ -15,6 +15,7 @@ use crate::{Error, Node, StepKey};
 impl Node<'_> {
     /// A step for this rig, as in an item of `path`. `base` is the base's pose unless the step gives its own. The table
     /// may have the `other` keys too, which are left to the caller.
+    #[doc(hidden)]
     pub fn step(&self, rig: &Rig, base: Option<&Pose>, other: &[&str]) -> Result<Step, Error> {
         let mut numbers = Vec::new();
         let layout = Layout::read(self, other, &mut numbers)?;
@@ -22,6 +23,7 @@ impl Node<'_> {
     }
 
     /// The pose of the rig's base, which needs only what the support holds.
+    #[doc(hidden)]
     pub fn base(&self, rig: &Rig) -> Result<Pose, Error> {
         self.only(&Self::POSE_KEYS)?;
         let mut numbers = Vec::new();

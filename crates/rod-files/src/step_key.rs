@@ -5,6 +5,7 @@ use rod_core::{Drive, InputError, Step};
 ///
 /// It lets the numbers come from elsewhere than a problem file, such as a recording's columns or an array.
 #[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
 pub struct StepKey {
     name: &'static str,
     size: Size,

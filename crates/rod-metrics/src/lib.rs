@@ -2,8 +2,7 @@
 //!
 //! [`compare`] and [`marker_errors`] are the metrics of Delucchi, Di Paola, Müller and Zoppi, *Performance and
 //! Experimental Analysis of Strain-based Models for Continuum Robots*. [`inspect_step`] needs no reference: it finds
-//! the peak strain, and the signs that a shape is not what a real rod would do. [`lost_twist`] finds one more sign, in
-//! two shapes that follow each other.
+//! the peak strain, and the signs that a shape is not what a real rod would do.
 //!
 //! All of them work on the [`Shape`](rod_core::Shape) of any model.
 
@@ -23,6 +22,7 @@ mod writhe;
 
 pub use compare::{SectionError, ShapeError, compare, compare_centreline, error_curve};
 pub use inspect::{Inspection, inspect, inspect_step};
+#[doc(hidden)]
 pub use link::lost_twist;
 pub use markers::{MarkerErrors, marker_errors};
 pub use peak::Peak;

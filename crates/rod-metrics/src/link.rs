@@ -32,6 +32,7 @@ const MOST_HALVINGS: u32 = 20;
 ///
 /// An end that swivels holds no twist. There is no warning either where the turns cannot be counted: for a rod that is
 /// coiled some fifty times, or a move that takes one end through the line behind the other's support.
+#[doc(hidden)]
 pub fn lost_twist(rig: &Rig, before: (&Step, &Shape), after: (&Step, &Shape)) -> Option<Warning> {
     if rig.support(Clamp::Base).swivels() || rig.support(Clamp::Tip).swivels() {
         return None;

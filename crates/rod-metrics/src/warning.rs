@@ -44,6 +44,7 @@ pub enum Warning {
         /// How many: two for each passage.
         turns: usize,
         /// Whether self-contact was on, which leaves only the way round a clamp.
+        #[doc(hidden)]
         self_contact: bool,
     },
     /// See [`Solution::tensions_open`](rod_core::Solution::tensions_open), which a shape alone does not show.

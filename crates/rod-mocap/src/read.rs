@@ -33,6 +33,7 @@ impl Recording {
     ///
     /// # Errors
     /// Those of [`Recording::read_with_columns`], and if the file has none of the columns.
+    #[doc(hidden)]
     pub fn read_columns(path: impl AsRef<Path>, columns: &[&str]) -> Result<Self, Error> {
         Self::read_wanted(path.as_ref(), &ReadOptions::default(), Wanted { tracks: false, columns })
     }

@@ -162,7 +162,7 @@ impl Recording {
         names::find(&self.bodies, "body", name).map_err(|error| self.explain(error))
     }
 
-    /// A column by the name that [`Recording::read_with_columns`] or [`Recording::read_columns`] was given.
+    /// A column by the name that [`Recording::read_with_columns`] was given.
     ///
     /// # Errors
     /// If the file has no such column, or it was not asked for.

@@ -55,6 +55,7 @@ impl<T: Copy> Track<T> {
     }
 
     /// The same track with each value changed, as from a body's poses to the places of a point on it.
+    #[doc(hidden)]
     pub fn map<U>(&self, change: impl Fn(T) -> U) -> Track<U> {
         Track {
             name: self.name.clone(),

@@ -16,6 +16,7 @@ pub enum Actuator {
 
 impl Actuator {
     /// Each with its name in files and scripts.
+    #[doc(hidden)]
     pub const NAMES: &'static [(&'static str, Self)] =
         &[("tendons", Self::Tendons), ("field", Self::Field), ("force", Self::Force), ("moment", Self::Moment)];
 
@@ -46,6 +47,7 @@ pub enum Bound {
 
 impl Bound {
     /// Each with its name in files and scripts.
+    #[doc(hidden)]
     pub const NAMES: &'static [(&'static str, Self)] = &[
         ("min_tension", Self::MinTension),
         ("max_tension", Self::MaxTension),

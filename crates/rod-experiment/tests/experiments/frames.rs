@@ -189,3 +189,9 @@ fn a_model_that_keeps_failing_is_tried_again_when_the_clamps_move() {
     assert!(row.by_frame.iter().all(|frame| frame.status == Status::NotConverged && frame.message.is_some()));
     assert_eq!((row.mean_position_error_percent, model.0.load(Ordering::Relaxed)), (None, 10 + 2 + 1));
 }
+
+#[test]
+fn an_evaluation_can_be_read_across_catch_unwind() {
+    let evaluation = evaluate(&file(), &simulate(&file(), &sweep(2)));
+    assert_eq!(std::panic::catch_unwind(|| evaluation.rows.len()).ok(), Some(1));
+}
