@@ -15,4 +15,4 @@ pub use dense::{Eigenvalues, triangular_factor};
 pub use linear::{inverse_normal, triangle};
 pub use marquardt::{Constraints, Marquardt, Neighbourhood};
 pub use order::{interval, interval_by, median, quantile};
-pub use sparse::SparseFactors;
+pub use sparse::{SparseFactors, Tile};

@@ -11,6 +11,10 @@ use faer::sparse::linalg::cholesky::simplicial::{
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, Parallelism};
 
+/// 3 × 3 entries of a symmetric matrix, on or above its diagonal: the first row, the first column, and the columns.
+pub type Tile = (usize, usize, [[f64; 3]; 3]);
+type Entry = (usize, usize, f64);
+
 /// The factors of a sparse symmetric matrix of square blocks, with a dense border. There is no pivoting, so the pivots'
 /// signs are those of the eigenvalues.
 ///
@@ -59,12 +63,15 @@ impl Pattern {
 }
 
 impl SparseFactors {
-    /// Factors the matrix whose upper triangle is the sum of the entries (row, column, value), and counts the pivots
-    /// that are not positive. Of its `size` unknowns, the first `blocks` × `width` are in blocks.
-    pub fn factor(&mut self, [size, blocks, width]: [usize; 3], entries: &[(usize, usize, f64)]) -> usize {
-        if self.sizes != [size, blocks, width] || self.sum(entries).is_none() {
+    /// Factors the matrix whose upper triangle is the sum of the tiles and the entries (row, column, value), and counts
+    /// the pivots that are not positive. Of its `size` unknowns, the first `blocks` × `width` are in blocks, and each
+    /// tile is within one.
+    pub fn factor(&mut self, [size, blocks, width]: [usize; 3], tiles: &[Tile], entries: &[Entry]) -> usize {
+        if self.sizes != [size, blocks, width] || self.sum(tiles, entries).is_none() {
             self.sizes = [size, blocks, width];
-            self.analysis = self.analyse(entries).and_then(|analysis| self.sum(entries).map(|()| Arc::new(analysis)));
+            let places =
+                tiles.iter().map(|tile| (tile.0, tile.1)).chain(entries.iter().map(|entry| (entry.0, entry.1)));
+            self.analysis = self.analyse(places).and_then(|found| self.sum(tiles, entries).map(|()| Arc::new(found)));
         }
         let Some(analysis) = &self.analysis else {
             self.sizes = Default::default();
@@ -88,23 +95,38 @@ impl SparseFactors {
         self.ranks.iter().zip(x).for_each(|(rank, value)| *value = self.ordered[rank[0]]);
     }
 
-    /// Sums the entries in `values`, unless one has no place there.
-    fn sum(&mut self, entries: &[(usize, usize, f64)]) -> Option<()> {
+    /// Sums the tiles and the entries in `values`, unless one has no place there.
+    fn sum(&mut self, tiles: &[Tile], entries: &[Entry]) -> Option<()> {
         self.values.clear();
         self.values.resize(self.pattern.rows.len(), 0.0);
+        for &(row, column, tile) in tiles {
+            let (own_column, depth, mirrored) = self.locate(row, column)?;
+            for (j, &start) in self.pattern.starts[own_column..][..3].iter().enumerate() {
+                let values = if mirrored { tile.map(|column| column[j]) } else { tile[j] };
+                let sums = &mut self.values[start + depth..][..if row == column { j + 1 } else { 3 }];
+                sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+            }
+        }
         for &(row, column, value) in entries {
-            let (a, b) = (self.ranks[row], self.ranks[column]);
-            let ([_, block, within], [column, of_column, _]) = if a[0] < b[0] { (a, b) } else { (b, a) };
-            let above = self.blocks.column(of_column).iter().position(|&other| other == block)?;
-            self.values[self.pattern.starts[column] + above * self.sizes[2] + within] += value;
+            let (column, depth, _) = self.locate(row, column)?;
+            self.values[self.pattern.starts[column] + depth] += value;
         }
         Some(())
     }
 
+    /// An entry's column in the order of elimination, its place among that column's values, and whether that order
+    /// swaps its row and its column.
+    fn locate(&self, row: usize, column: usize) -> Option<(usize, usize, bool)> {
+        let (a, b) = (self.ranks[row], self.ranks[column]);
+        let ([_, block, within], [column, of_column, _]) = if a[0] > b[0] { (b, a) } else { (a, b) };
+        let above = self.blocks.column(of_column).iter().position(|&other| other == block)?;
+        Some((column, above * self.sizes[2] + within, a[0] > b[0]))
+    }
+
     /// Chooses the order, and finds where the factors have entries. It fails only for want of memory.
-    fn analyse(&mut self, entries: &[(usize, usize, f64)]) -> Option<SymbolicSimplicialCholesky<usize>> {
+    fn analyse(&mut self, places: impl Iterator<Item = (usize, usize)>) -> Option<SymbolicSimplicialCholesky<usize>> {
         let [size, blocks, width] = self.sizes;
-        let mut pairs: Vec<_> = entries.iter().map(|(row, column, _)| (row / width, column / width)).collect();
+        let mut pairs: Vec<_> = places.map(|(row, column)| (row / width, column / width)).collect();
         pairs.retain(|&(row, column)| row < column && column < blocks);
         pairs.dedup();
         let graph = Pattern::upper(blocks, pairs.into_iter());
@@ -141,12 +163,17 @@ mod tests {
     fn a_ring_with_a_border_is_solved_and_its_negative_eigenvalues_counted() {
         let mut factors = SparseFactors::default();
         for (blocks, negative) in [(7, 1), (7, 3), (40, 2)] {
-            let (n, mut entries) = (2 * blocks + 1, Vec::new());
+            let (n, mut entries) = (3 * blocks + 1, Vec::new());
             // The diagonal dominates, so its signs are those of the eigenvalues.
             entries.extend((0..n).map(|i| (i, i, if i + negative < n { 9.0 } else { -9.0 })));
             entries.extend((0..n - 1).flat_map(|i| [(i, i + 1, 0.5), (i, i + 1, 0.25), (i, n - 1, 0.05)]));
             entries.extend((0..blocks / 2).map(|i| (i, n - 2 - 3 * i, 1.0)));
-            assert_eq!(factors.factor([n, blocks, 2], &entries), negative);
+            let columns = [[0.1, 0.2, 0.3], [-0.1, 0.4, 0.0], [0.5, -0.3, 0.2]];
+            let tiles: Vec<Tile> = (0..blocks / 2).map(|i| (3 * i, 3 * (blocks - 1 - i), columns)).collect();
+            assert_eq!(factors.factor([n, blocks, 3], &tiles, &entries), negative);
+            for (row, column, _) in tiles {
+                entries.extend((0..9).map(|k| (row + k % 3, column + k / 3, columns[k / 3][k % 3])));
+            }
             let mut x: Vec<f64> = (0..n).map(|i| i as f64).collect();
             factors.solve(&mut x);
             let mut product = vec![0.0; n];

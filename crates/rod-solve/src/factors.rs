@@ -5,10 +5,10 @@
 
 use rod_lanes::{LANES, Lanes, Level, Pack, Real, Simd, SimdBase, dispatch};
 
-use rod_numeric::SparseFactors;
+use rod_numeric::{SparseFactors, Tile};
 
 use crate::matrix::Entry;
-use crate::slices::add_scaled;
+use crate::slices::{add_scaled, copy};
 use crate::{Layout, Matrix, Rates};
 
 /// The least reach of a band.
@@ -40,7 +40,7 @@ pub struct Factors {
     right: Vec<Pack>,
     level: Level,
     /// Of a matrix with entries outside its band, if the last one had any, and the memory for those entries.
-    sparse: (bool, SparseFactors, Vec<Entry>),
+    sparse: (bool, SparseFactors, Vec<Tile>, Vec<Entry>),
 }
 
 impl Factors {
@@ -55,37 +55,41 @@ impl Factors {
         }
     }
 
-    /// [`Factors::factor`] of the symmetric part, for more entries that may lie anywhere. Each knot has `width` unknowns.
+    /// [`Factors::factor`] of the symmetric part, for tiles that may lie anywhere. Each knot has `width` unknowns and is
+    /// tied to the next one only, and the metric is diagonal.
     pub(crate) fn factor_sparse(
         &mut self,
         matrix: &Matrix,
-        shift: f64,
-        metric: &Matrix,
-        more: &[&[Entry]],
+        (shift, metric): (f64, &Matrix),
+        (more, more_tiles): (&[&[Entry]], &[Tile]),
         width: usize,
     ) -> usize {
-        let (layout, (in_use, factors, entries)) = (matrix.layout, &mut self.sparse);
-        entries.clear();
-        for (i, end) in (0..layout.size()).map(|i| (i, layout.banded.min((i / width + 2) * width))) {
-            // A knot is tied to the next one only, and the rest of the band is zero.
-            for columns in
-                [i..end, i.max(layout.banded)..layout.size()].into_iter().filter(|columns| !columns.is_empty())
-            {
-                let ((upper, _, right), (lower, down, _)) =
-                    (layout.locate(i, columns.start), layout.locate(columns.start, i));
-                let mean = |k: usize| (matrix.entries[upper + k * right] + matrix.entries[lower + k * down]) / 2.0;
-                entries.extend(
-                    columns.enumerate().map(|(k, j)| (i, j, mean(k) + shift * metric.entries[upper + k * right])),
-                );
+        let (layout, (in_use, factors, tiles, entries)) = (matrix.layout, &mut self.sparse);
+        copy(tiles, more_tiles);
+        for i in (0..layout.banded).step_by(3) {
+            for j in (i..layout.banded.min((i / width + 2) * width)).step_by(3) {
+                let mut mean =
+                    (matrix.block(i, j) + matrix.block(j, i).transpose()).scale(0.5).0.map(|column| column.0);
+                (0..3).filter(|_| i == j).for_each(|k| mean[k][k] += shift * metric.get(i + k, i + k));
+                tiles.push((i, j, mean));
             }
+        }
+        entries.clear();
+        for j in layout.banded..layout.size() {
+            entries.extend((0..=j).map(|i| (i, j, (matrix.get(i, j) + matrix.get(j, i)) / 2.0)));
         }
         more.iter().for_each(|more| entries.extend(more.iter().filter(|(row, column, _)| row <= column)));
         *in_use = true;
-        factors.factor([layout.size(), layout.banded / width, width], entries)
+        factors.factor([layout.size(), layout.banded / width, width], tiles, entries)
     }
 
-    /// Factors `matrix + shift · metric` with some more entries, and counts the pivots that are not positive.
-    pub(crate) fn factor(&mut self, matrix: &Matrix, shift: f64, metric: &Matrix, more: &[&[Entry]]) -> usize {
+    /// Factors `matrix + shift · metric` with some more entries and tiles, and counts the pivots that are not positive.
+    pub(crate) fn factor(
+        &mut self,
+        matrix: &Matrix,
+        (shift, metric): (f64, &Matrix),
+        (more, tiles): (&[&[Entry]], &[Tile]),
+    ) -> usize {
         self.sparse.0 = false;
         let (layout, entries, inverse) = (matrix.layout, &mut self.lu.entries, &mut self.inverse);
         self.lu.layout = layout;
@@ -102,6 +106,7 @@ impl Factors {
             for &(row, column, value) in more.iter().copied().flatten() {
                 entries[layout.locate(row, column).0] += value;
             }
+            add_tiles(layout, tiles, entries);
             let positive = if layout.banded > 0 { eliminate_band(layout, entries) } else { 0 };
             let corner = &entries[layout.banded * layout.record()..];
             layout.size() - positive - match layout.dense.div_ceil(LANES) {
@@ -153,6 +158,19 @@ impl Factors {
             }
             unrolled!(layout => backward(layout, records, x, border));
         });
+    }
+}
+
+/// Adds tiles within the band, and their mirror images.
+fn add_tiles(layout: Layout, tiles: &[Tile], entries: &mut [f64]) {
+    for &(row, column, tile) in tiles {
+        let ((upper, down, _), (lower, ..)) = (layout.locate(row, column), layout.locate(column, row));
+        for k in 0..3 {
+            add_scaled(&mut entries[lower + k * down..][..3], 1.0, &tile[k]);
+            if row != column {
+                add_scaled(&mut entries[upper + k * down..][..3], 1.0, &tile.map(|column| column[k]));
+            }
+        }
     }
 }
 
@@ -296,7 +314,7 @@ mod tests {
             let full = DMatrix::from_fn(n, n, |i, j| matrix.get(i, j));
             let mut factors = Factors::new(layout, Level::new());
             let negative = full.symmetric_eigenvalues().iter().filter(|&&value| value < 0.0).count();
-            assert_eq!(factors.factor(&matrix, 0.0, &matrix, &[]), negative);
+            assert_eq!(factors.factor(&matrix, (0.0, &matrix), (&[], &[])), negative);
             let right = DVector::from_fn(n, |i, _| (i as f64).cos());
             let mut x = right.clone();
             factors.solve(x.as_mut_slice());

@@ -102,6 +102,7 @@ impl Matrix {
     }
 
     /// The 3 × 3 block with this upper left entry, as for [`Matrix::add_block`].
+    #[inline(always)]
     pub(crate) fn block(&self, row: usize, column: usize) -> M3 {
         let (start, down, right) = self.layout.locate(row, column);
         M3([0, 1, 2].map(|j| V3([0, 1, 2].map(|i| self.entries[start + i * down + j * right]))))

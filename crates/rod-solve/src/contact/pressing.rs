@@ -1,19 +1,20 @@
-//! Which touches press after a step: a linear complementarity problem, solved by block principal pivoting (Júdice and
-//! Pires, 1994). A touch that presses is a stiff spring in the matrix, and one that does not is left out.
+//! Which touches press after a step: a linear complementarity problem, solved by pivots like those of Lawson and Hanson's
+//! least squares with no negative unknown. The forces never pull and their energy only falls, so the pivots cannot go
+//! round in a circle. A touch that presses is a stiff spring in the matrix, and one that does not is left out.
 
 use std::ops::Range;
 
 use nalgebra::{Matrix3, Matrix5};
 use rod_lanes::{M3, V3};
+use rod_numeric::Tile;
 
 use super::beam::WIDTH;
 use super::scene::Scene;
 use super::survey::Survey;
-use super::thresholds::{BLOCK_PIVOTS, SIGHT, SLIGHT};
+use super::thresholds::{SIGHT, SLIGHT};
 use super::touch::{Lever, Touch};
 use super::track::Track;
 use crate::boundary::Constraints;
-use crate::matrix::Entry;
 use crate::slices::copy;
 
 /// A touch, linearised.
@@ -28,6 +29,8 @@ struct Linear {
     stiffness: Option<Matrix5<f64>>,
     /// Whether it pressed before this step's pivots, and how hard.
     before: (bool, f64),
+    /// The force that the pivots have got to, which never pulls.
+    reached: f64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -41,7 +44,7 @@ pub(crate) struct Pressing {
     /// In a step's axes, each with the gradient of its gap.
     levers: Vec<(Lever, V3)>,
     /// What the touches add to the matrix. This many are [`Touch::turning`], which no pivot changes.
-    pub entries: Vec<Entry>,
+    pub tiles: Vec<Tile>,
     fixed: usize,
     /// Whether some of these join two strands.
     far: bool,
@@ -50,8 +53,8 @@ pub(crate) struct Pressing {
     /// Whether the matrix leaves out each touch's urge to slip off a convex surface. That is so much stronger
     /// than the rod's own concavity that a shift which outweighed it would stop all motion.
     grip: bool,
-    /// The fewest wrong touches of this step, and how often they may yet be changed all at once without getting fewer.
-    record: (usize, usize),
+    /// Whether a pivot has changed the touches that press, with the present shift.
+    pivoted: bool,
 }
 
 impl Pressing {
@@ -95,7 +98,7 @@ impl Pressing {
     pub(super) fn linearise(&mut self, track: &Track, tangents: &[V3], constraints: &Constraints) {
         self.linear.clear();
         self.levers.clear();
-        self.entries.clear();
+        self.tiles.clear();
         for touch in &self.survey.touches {
             let (mut gap, normal, first) = (touch.distance.value, touch.distance.normal, self.levers.len());
             for (place, sign) in touch.sides() {
@@ -111,17 +114,24 @@ impl Pressing {
             touch.turning(track, |knot, block| {
                 let start = WIDTH * knot;
                 let block = constraints.axes_at(start).map_or(block, |axes| axes.transpose() * block * axes);
-                self.entries.extend((0..9).map(|k| (start + k % 3, start + k / 3, block[k / 3][k % 3])));
+                self.tiles.push((start, start, block.0.map(|column| column.0)));
             });
             let (levers, stiffness) = (first..self.levers.len(), (touch.force > 0.0).then(|| touch.stiffness(track)));
-            self.linear.push(Linear { levers, gap, gap_after: gap, stiffness, before: Default::default() });
+            self.linear.push(Linear {
+                levers,
+                gap,
+                gap_after: gap,
+                stiffness,
+                before: Default::default(),
+                reached: 0.0,
+            });
         }
-        (self.fixed, self.grip) = (self.entries.len(), false);
-        self.write_entries();
+        (self.fixed, self.grip) = (self.tiles.len(), false);
+        self.write_tiles();
     }
 
-    fn write_entries(&mut self) {
-        self.entries.truncate(self.fixed);
+    fn write_tiles(&mut self) {
+        self.tiles.truncate(self.fixed);
         self.far = false;
         for (touch, linear) in self
             .survey
@@ -139,33 +149,30 @@ impl Pressing {
                 shifting += Matrix3::from(M3::outer(normal, normal * self.spring));
             }
             let levers = &self.levers[linear.levers.clone()];
-            for (first, _) in levers {
-                let weighted = [0, 1, 2].map(|i| stiffness * first.column(i));
-                for (second, _) in levers {
-                    let entry = |k: usize| {
-                        (3 * first.part + k / 3, 3 * second.part + k % 3, weighted[k / 3].dot(&second.column(k % 3)))
-                    };
-                    self.entries.extend((0..9).map(entry));
+            for (i, (second, _)) in levers.iter().enumerate() {
+                let weighted = stiffness * second.derivative();
+                for (first, _) in &levers[..=i] {
+                    self.tiles.push((3 * first.part, 3 * second.part, first.derivative().tr_mul(&weighted).data.0));
                     self.far |= (first.part / 2).abs_diff(second.part / 2) > 1;
                 }
             }
         }
     }
 
-    /// The unknowns of each knot, if the entries leave the band.
+    /// The unknowns of each knot, if the tiles leave the band.
     pub(crate) fn sparse_width(&self) -> Option<usize> {
         self.far.then_some(WIDTH)
     }
 
     /// Must come before the pivots of a step with another shift.
     pub(super) fn begin(&mut self, grip: bool) {
-        self.record = (usize::MAX, BLOCK_PIVOTS);
+        self.pivoted = false;
         self.linear
             .iter_mut()
             .zip(&self.survey.touches)
-            .for_each(|(linear, touch)| linear.before = (touch.presses, touch.force));
+            .for_each(|(linear, touch)| (linear.before, linear.reached) = ((touch.presses, touch.force), 0.0));
         if std::mem::replace(&mut self.grip, grip) != grip {
-            self.write_entries();
+            self.write_tiles();
         }
     }
 
@@ -176,8 +183,8 @@ impl Pressing {
             .iter_mut()
             .zip(&self.linear)
             .for_each(|(touch, linear)| (touch.presses, touch.force) = linear.before);
-        if self.record.0 < usize::MAX {
-            self.write_entries();
+        if self.pivoted {
+            self.write_tiles();
         }
     }
 
@@ -210,23 +217,45 @@ impl Pressing {
         loose.map(|(_, linear)| (-self.gap_after(linear, step)).max(0.0)).sum()
     }
 
-    /// Lets go of the touches that pull after the last step, and takes up those that it presses in. Tells whether there were any.
+    /// Lets go of touches that pull after the last step, or else takes up some that it presses in. Tells whether there were any.
     pub(super) fn pivot(&mut self) -> bool {
-        let is_wrong = |touch: &Touch, linear: &Linear| {
-            if touch.presses { linear.gap_after > 0.0 } else { linear.gap_after < -SLIGHT && !touch.misses }
-        };
-        let wrong =
-            self.survey.touches.iter().zip(&self.linear).filter(|(touch, linear)| is_wrong(touch, linear)).count();
-        if wrong == 0 {
-            return false;
+        let changed = self.let_go() || self.take_up();
+        if changed {
+            self.pivoted = true;
+            self.write_tiles();
         }
-        let (fewest, tries) = self.record;
-        self.record = if wrong < fewest { (wrong, BLOCK_PIVOTS) } else { (fewest, tries.saturating_sub(1)) };
-        // One at a time, and always the last, cannot go round in a circle.
-        let changed =
-            self.survey.touches.iter_mut().zip(&self.linear).rev().filter(|(touch, linear)| is_wrong(touch, linear));
-        changed.take(if self.record.1 > 0 { wrong } else { 1 }).for_each(|(touch, _)| touch.presses ^= true);
-        self.write_entries();
-        true
+        changed
+    }
+
+    /// Moves the forces toward those of the last step until one would pull, and lets go of that touch.
+    fn let_go(&mut self) -> bool {
+        let room = |touch: &Touch, linear: &Linear| {
+            if touch.force < 0.0 { linear.reached / (linear.reached - touch.force) } else { f64::INFINITY }
+        };
+        let least = self.survey.touches.iter().zip(&self.linear).map(|(touch, linear)| room(touch, linear));
+        let least = least.fold(f64::INFINITY, f64::min);
+        for (touch, linear) in self.survey.touches.iter_mut().zip(&mut self.linear) {
+            touch.presses &= touch.force >= 0.0 || room(touch, linear) > least;
+            linear.reached = (linear.reached + least.min(1.0) * (touch.force - linear.reached)).max(0.0);
+        }
+        least.is_finite()
+    }
+
+    /// Takes up each touch that is pressed in deeper than its neighbours. Most of those come free when it does.
+    fn take_up(&mut self) -> bool {
+        let (touches, mut any) = (&mut self.survey.touches, false);
+        let mut before = 0.0;
+        for i in 0..touches.len() {
+            let depth = |i: usize| match touches.get(i) {
+                Some(touch) if !touch.presses && !touch.misses => -self.linear[i].gap_after,
+                _ => 0.0,
+            };
+            let (here, after) = (depth(i), depth(i + 1));
+            if here > SLIGHT && here >= before && here >= after {
+                (touches[i].presses, any) = (true, true);
+            }
+            before = here;
+        }
+        any
     }
 }

@@ -94,12 +94,11 @@ pub(crate) const OFF_A_SADDLE: [f64; 2] = [1e-3, 0.05];
 pub(crate) const FORCE_PER_INTERVAL: f64 = 4.0;
 /// The most changes of the set of pressing touches in one step. One that needs more is damped instead.
 pub(crate) const MAX_PIVOTS: usize = 60;
-/// So many changes of all wrong touches may fail to lessen their number, before they are changed one at a time.
-pub(crate) const BLOCK_PIVOTS: usize = 4;
 /// The most iterations: on a stride along a path, and in a fall.
 pub(crate) const MAX_ITERATIONS: [usize; 2] = [20, 1500];
-/// A stride that others follow ends with a step of this size, which leaves about its square.
-pub(crate) const PASSING: f64 = 3e-3;
+/// A stride that others follow ends with a step of this size, which leaves about its square. Less is mostly
+/// spent on a slow drift, which the next stride takes up anyway.
+pub(crate) const PASSING: f64 = 0.02;
 /// A stride doubles after one that took at most this many iterations.
 pub(crate) const EASY: usize = 9;
 /// The most radians on a stride along a path.

@@ -5,7 +5,7 @@
 //!
 //! The gap feels a step through five numbers: δd, and how far each side tilts toward the normal.
 
-use nalgebra::{Matrix3, Matrix5, Vector3, Vector5};
+use nalgebra::{Matrix3, Matrix5, Matrix5x3, Vector3, Vector5};
 use rod_core::Touched;
 use rod_lanes::{M3, V3};
 
@@ -44,10 +44,11 @@ pub(super) struct Lever {
 }
 
 impl Lever {
-    /// The derivatives of the five numbers by one of the three unknowns.
-    pub(super) fn column(&self, k: usize) -> Vector5<f64> {
-        let V3([x, y, z]) = self.shift[k];
-        Vector5::new(x, y, z, self.tilts[0][k], self.tilts[1][k])
+    /// The derivatives of the five numbers by the three unknowns.
+    #[inline(always)]
+    pub(super) fn derivative(&self) -> Matrix5x3<f64> {
+        let (M3(shift), [own, other]) = (self.shift, self.tilts);
+        [0, 1, 2].map(|k| [shift[k][0], shift[k][1], shift[k][2], own[k], other[k]]).into()
     }
 }
 
@@ -73,8 +74,10 @@ impl Touch {
         let first = later.partition_point(|touch| touch.key() < (self.with, tau - reach));
         let near = later[first..].iter_mut().take_while(|touch| touch.key() <= (self.with, tau + reach));
         let apart = |touch: &Self, side: usize| (touch.places[side].tau - self.places[side].tau).abs();
-        // A touch that slid has left its knot behind, and the gap there has opened.
-        let unlike = |touch: &Self| apart(touch, 0) + touch.distance.value.max(0.0).sqrt();
+        // A touch that slid has left its knot behind, where the gap has opened. A force on that knot would also make the
+        // matrix concave, as it lacks the stiffness that sliding gives.
+        let stops = |touch: &Self| if self.slides[0] && !touch.slides[0] { self.places[0].length } else { 0.0 };
+        let unlike = |touch: &Self| apart(touch, 0) + touch.distance.value.max(0.0).sqrt() + stops(touch);
         let nearest =
             near.filter(|touch| apart(touch, 1) <= 2.0 * other_reach).min_by(|a, b| unlike(a).total_cmp(&unlike(b)));
         if let Some(touch) = nearest {
@@ -94,7 +97,7 @@ impl Touch {
         inner.map(|(_, [_, tangent])| normal.dot(tangent).abs()).fold(rolled, f64::max)
     }
 
-    /// Gives each lever that it has. One that stays on a knot has only that knot's motion.
+    /// Gives each lever that it has, from base to tip. One that stays on a knot has only that knot's motion.
     pub(super) fn levers(&self, track: &Track, mut each: impl FnMut(Lever)) {
         for (side, (place, sign)) in self.sides().enumerate() {
             let ([position, slope], vectors) = (place.weights(), track.ends(place.interval));

@@ -30,15 +30,11 @@ impl<E: Equations> Workspace<E> {
         let (matrix, following) =
             if symmetric { (&self.symmetric, &[][..]) } else { (&self.matrix, &self.constraints.following[..]) };
         let pressing = self.contacts.as_ref().map(|contacts| &contacts.pressing);
-        let more: [&[_]; 4] = [
-            &self.constraints.held,
-            &self.pulls.entries,
-            following,
-            pressing.map_or(&[][..], |pressing| &pressing.entries[..]),
-        ];
+        let entries = [&self.constraints.held[..], &self.pulls.entries, following];
+        let (shift, more) = ((self.shift, &self.metric), (&entries[..], pressing.map_or(&[][..], |own| &own.tiles)));
         match pressing.and_then(|pressing| pressing.sparse_width()) {
-            Some(width) => self.factors.factor_sparse(matrix, self.shift, &self.metric, &more, width),
-            None => self.factors.factor(matrix, self.shift, &self.metric, &more),
+            Some(width) => self.factors.factor_sparse(matrix, shift, more, width),
+            None => self.factors.factor(matrix, shift, more),
         }
     }
 
