@@ -1,5 +1,6 @@
 //! The project's own tasks.
 
+mod gallery;
 mod measure;
 mod synthetic;
 mod tables;
@@ -18,6 +19,7 @@ enum Command {
     /// Solve seeded random poses and jumps, and check every answer independently
     Robustness(measure::Args),
     Synthetic(synthetic::Args),
+    Gallery(gallery::Args),
 }
 
 fn main() -> ExitCode {
@@ -26,6 +28,7 @@ fn main() -> ExitCode {
         Command::Speed(args) => measure::run("speed", args),
         Command::Robustness(args) => measure::run("robustness", args),
         Command::Synthetic(args) => synthetic::run(args),
+        Command::Gallery(args) => gallery::run(args),
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
