@@ -1,4 +1,4 @@
-//! The exact static shape of an elastic rod, however it is held, loaded or driven.
+//! The exact static shape of an elastic rod, however it is held, loaded or driven, and whatever it touches.
 //!
 //! ```
 //! use rod_exact::{Clamps, CrossSection, Exact, Loads, Material, Model, Options, Rod};
@@ -14,6 +14,8 @@
 //! assert!((solver.shape()?.position(0.5).x - 1.0 / PI).abs() < 1e-6);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! Other supports, tendons, magnets, obstacles and self-contact go in a [`Rig`], for [`Model::solver_for`].
 //!
 //! # Method
 //!

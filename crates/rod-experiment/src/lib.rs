@@ -1,4 +1,4 @@
-//! Rod models scored and calibrated against motion capture.
+//! Models of rods and continuum robots, scored and calibrated against motion capture.
 //!
 //! An [`Experiment`] is a rig, a recording of markers on its rod, and a way to find each frame's step: the poses of the
 //! supports, and inputs such as the tendons' tensions.

@@ -1,4 +1,4 @@
-//! The Geometric Variable Strain (GVS) model of an elastic rod.
+//! The Geometric Variable Strain (GVS) model of an elastic rod or a continuum robot. It takes any [`Rig`] without contact.
 //!
 //! ```
 //! use rod_gvs::{Basis, Clamps, CrossSection, Gvs, Loads, Material, Model, Options, Rod};

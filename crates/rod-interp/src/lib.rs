@@ -1,4 +1,4 @@
-//! Third-order strain interpolation of an elastic rod.
+//! Third-order strain interpolation of an elastic rod or a continuum robot. It takes any [`Rig`] without contact.
 //!
 //! The rod's orientation is R(τ) = R(0) exp x(τ), where x is the cubic that runs from zero to the logarithm of the
 //! tip's relative rotation. Its two end slopes are the unknowns, and the curvature is dexp(−x) x′. The shape is the one

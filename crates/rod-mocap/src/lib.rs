@@ -1,4 +1,4 @@
-//! Motion capture exports read into SI units.
+//! Motion capture, tracker and ROS recordings, read into SI units.
 //!
 //! [`Recording::read`] recognises the files of Vicon, Motive, Qualisys, NDI and ROS, and TRC, C3D and plain CSV, by
 //! their content. Positions come out in metres and in the file's own axes, and gaps stay gaps.

@@ -1,7 +1,7 @@
 //! Result tables drawn as figures and a page.
 //!
 //! A [`Report`] writes a study and evaluations as SVG figures and one `report.html` that works offline. A [`Drawing`]
-//! shows the shapes of one problem. Shapes are drawn with their supports, loads, tendons and magnets.
+//! shows the shapes of one problem. Shapes are drawn with their supports, loads, tendons, magnets and obstacles.
 //!
 //! ```
 //! use rod_report::Report;
