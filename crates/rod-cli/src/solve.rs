@@ -1,26 +1,24 @@
+mod batches;
 mod layout;
 mod output;
 pub(crate) mod progress;
+mod relay;
 mod summary;
 
+use std::io;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
 use rod_core::Options;
-use rod_files::{Problem, Runner, Samples, Settings};
+use rod_files::{Problem, Record, Samples, Settings};
 use rod_report::Drawing;
 
+use self::batches::{batches, inspect, threads};
 use self::layout::{Format, Layout};
 use self::output::Output;
 use self::progress::Progress;
+use self::relay::relay;
 use self::summary::Summary;
-
-/// Poses are solved and written in batches that take about this long, and hold at most this many samples.
-const BATCH_TIME: Duration = Duration::from_millis(100);
-const BATCH_SAMPLES: usize = 50_000;
-const BATCH_POSES: usize = 1024;
 
 /// Compute the shape of a rod at each step of a problem file.
 ///
@@ -75,7 +73,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     for warning in problem.warnings() {
         rod_text::note(format_args!("warning: {}: {warning}", problem.name()));
     }
-    let mut runner = problem.runner(&*model, &settings)?;
+    let runner = problem.runner(&*model, &settings)?;
     let printed = args.json.then_some(Format::Json).or(args.csv.then_some(Format::Csv));
     let layout = Layout {
         model: model.name(),
@@ -83,29 +81,26 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         stable_shapes: args.stable_shapes,
         contact: problem.rig().has_contact(),
     };
-    let mut output = Output::open(layout, printed, args.out.as_deref(), &args.problem)?;
+    let mut output = Output::open(&layout, printed, args.out.as_deref(), &args.problem)?;
     if let Some(path) = &args.figure {
         output.draw(Drawing::new(&problem, &model.name()), path, &args.problem)?;
     }
 
-    let mut poses = problem.steps();
-    let (mut progress, mut summary) = (Progress::new(poses.len(), "poses"), Summary::new(model.name(), problem.rig()));
-    let (mut size, most) = (1, (BATCH_SAMPLES / samples.count()).clamp(1, BATCH_POSES));
-    while poses.len() > 0 && output.is_wanted() {
-        let start = Instant::now();
-        let batch: Vec<_> = poses.by_ref().take(size).collect();
-        let records: Vec<_> = if problem.is_path() {
-            batch.iter().map(|step| runner.solve_step(step)).collect()
-        } else {
-            batch.par_iter().map_init(|| runner.clone(), Runner::solve_step).collect()
-        };
-        records.par_iter().flat_map(|record| &record.outcome).for_each(|solved| _ = solved.inspection());
-        output.write(&records)?;
+    let (poses, formats) = (problem.steps().len(), output.formats());
+    let (mut progress, mut summary) = (Progress::new(poses, "poses"), Summary::new(model.name(), problem.rig()));
+    let prepare = |(first, records): (usize, Vec<Record>)| {
+        let texts = formats.iter().map(|&format| Ok((format, layout.records(format, first, &records)?)));
+        let texts = texts.collect::<io::Result<Vec<_>>>();
+        records.iter().for_each(inspect);
+        (records, texts)
+    };
+    let write = |(records, texts): (Vec<Record>, io::Result<Vec<_>>)| {
+        output.write(&records, &texts?)?;
         records.iter().flat_map(|record| summary.add(record)).for_each(|line| progress.note(&line));
         progress.advance(records.len());
-        size =
-            if start.elapsed() < BATCH_TIME { 2 * size } else { size / 2 }.max(rayon::current_num_threads()).min(most);
-    }
+        anyhow::Ok(output.is_wanted())
+    };
+    relay(threads(samples).min(poses), batches(&problem, runner, samples), prepare, write)?;
     drop(progress);
     output.finish()?;
     summary.untold().for_each(rod_text::note);

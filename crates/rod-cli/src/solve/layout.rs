@@ -59,22 +59,27 @@ impl Layout {
         if format == Format::Json { "\n]}\n" } else { "" }
     }
 
-    pub(super) fn record(&self, format: Format, pose: usize, record: &Record) -> io::Result<Vec<u8>> {
-        let mut text = Vec::with_capacity(1024 + 320 * self.samples.count());
+    /// The records of the poses from `first` on.
+    pub(super) fn records(&self, format: Format, first: usize, records: &[Record]) -> io::Result<Vec<u8>> {
+        let mut text = Vec::with_capacity(records.len() * (1024 + 320 * self.samples.count()));
+        (first..).zip(records).try_for_each(|(pose, record)| self.record(&mut text, format, pose, record))?;
+        Ok(text)
+    }
+
+    fn record(&self, text: &mut Vec<u8>, format: Format, pose: usize, record: &Record) -> io::Result<()> {
         if format == Format::Json {
             text.write_all(if pose == 0 { b"\n" } else { b",\n" })?;
-            serde_json::to_writer(&mut text, &record.sampled(self.samples))?;
-            return Ok(text);
+            return Ok(serde_json::to_writer(text, &record.sampled(self.samples))?);
         }
         let start = format!("{pose},{}{}", if self.stable_shapes { "0," } else { "" }, record.status());
         match &record.outcome {
-            Ok(solved) => self.lines(&mut text, &start, solved)?,
+            Ok(solved) => self.lines(text, &start, solved)?,
             Err(_) => writeln!(text, "{start}{}", ",".repeat(self.columns().len()))?,
         }
         for (rank, solved) in (1..).zip(record.stable_shapes.iter().flatten().flatten()) {
-            self.lines(&mut text, &format!("{pose},{rank},converged"), solved)?;
+            self.lines(text, &format!("{pose},{rank},converged"), solved)?;
         }
-        Ok(text)
+        Ok(())
     }
 
     fn columns(&self) -> Vec<&'static str> {

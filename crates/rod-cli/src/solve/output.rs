@@ -4,26 +4,24 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use rayon::prelude::*;
 use rod_files::Record;
 use rod_report::Drawing;
 use rod_text::AtomicFile;
 
 use super::layout::{Format, Layout};
 
-pub(super) struct Output {
-    layout: Layout,
+pub(super) struct Output<'a> {
+    layout: &'a Layout,
     printed: Option<Format>,
     /// The reader of standard output has closed it.
     abandoned: bool,
     files: Vec<(Format, AtomicFile)>,
     figure: Option<(Drawing, AtomicFile)>,
-    written: usize,
 }
 
-impl Output {
+impl<'a> Output<'a> {
     pub(super) fn open(
-        layout: Layout,
+        layout: &'a Layout,
         printed: Option<Format>,
         out: Option<&Path>,
         input: &Path,
@@ -32,8 +30,8 @@ impl Output {
         for (format, path) in out.into_iter().flat_map(destinations) {
             files.push((format, create("--out", &path, input)?));
         }
-        let mut output = Self { layout, printed, abandoned: false, files, figure: None, written: 0 };
-        output.send(|layout, format| Ok(layout.head(format).into()))?;
+        let mut output = Self { layout, printed, abandoned: false, files, figure: None };
+        output.formats().into_iter().try_for_each(|format| output.send(format, layout.head(format).as_bytes()))?;
         Ok(output)
     }
 
@@ -50,20 +48,22 @@ impl Output {
         !(self.abandoned && self.files.is_empty() && self.figure.is_none())
     }
 
-    pub(super) fn write(&mut self, records: &[Record]) -> anyhow::Result<()> {
-        let first = self.written;
-        self.written += records.len();
+    /// Those that are printed or saved.
+    pub(super) fn formats(&self) -> Vec<Format> {
+        let used = |&format: &Format| self.printed == Some(format) || self.files.iter().any(|file| file.0 == format);
+        [Format::Json, Format::Csv].into_iter().filter(used).collect()
+    }
+
+    /// Takes the next records, with their text in each of the formats.
+    pub(super) fn write(&mut self, records: &[Record], texts: &[(Format, Vec<u8>)]) -> anyhow::Result<()> {
         if let Some((drawing, _)) = &mut self.figure {
             records.iter().for_each(|record| drawing.add(record));
         }
-        self.send(|layout, format| {
-            let parts = records.par_iter().enumerate().map(|(i, record)| layout.record(format, first + i, record));
-            Ok(parts.collect::<io::Result<Vec<_>>>()?.concat())
-        })
+        texts.iter().try_for_each(|(format, text)| self.send(*format, text))
     }
 
     pub(super) fn finish(mut self) -> anyhow::Result<()> {
-        self.send(|layout, format| Ok(layout.foot(format).into()))?;
+        self.formats().into_iter().try_for_each(|format| self.send(format, self.layout.foot(format).as_bytes()))?;
         self.files.into_iter().try_for_each(|(_, file)| file.commit())?;
         if let Some((drawing, mut file)) = self.figure {
             file.write_all(drawing.svg().as_bytes())?;
@@ -72,21 +72,14 @@ impl Output {
         Ok(())
     }
 
-    /// Makes the text once for each format in use, and sends it to all that take that format.
-    fn send(&mut self, make: impl Fn(&Layout, Format) -> io::Result<Vec<u8>>) -> anyhow::Result<()> {
-        for format in [Format::Json, Format::Csv] {
-            let file = self.files.iter_mut().find(|(taken, _)| *taken == format);
-            let print = self.printed == Some(format) && !self.abandoned;
-            if file.is_none() && !print {
-                continue;
-            }
-            let text = make(&self.layout, format)?;
-            file.map_or(Ok(()), |(_, file)| file.write_all(&text))?;
-            if print {
-                match io::stdout().write_all(&text) {
-                    Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.abandoned = true,
-                    outcome => outcome.context("standard output cannot be written")?,
-                }
+    /// Sends text to all that take its format.
+    fn send(&mut self, format: Format, text: &[u8]) -> anyhow::Result<()> {
+        let file = self.files.iter_mut().find(|(taken, _)| *taken == format);
+        file.map_or(Ok(()), |(_, file)| file.write_all(text))?;
+        if self.printed == Some(format) && !self.abandoned {
+            match io::stdout().write_all(text) {
+                Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.abandoned = true,
+                outcome => outcome.context("standard output cannot be written")?,
             }
         }
         Ok(())
