@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::fmt;
 
 use rod_core::InputError;
@@ -53,7 +54,7 @@ pub(crate) fn within(parent: &str, error: &InputError) -> InputError {
 }
 
 /// The start of a user's text, short enough for a message.
-pub(crate) fn excerpt(text: &str) -> String {
+pub(crate) fn excerpt(text: &str) -> Cow<'_, str> {
     const MOST: usize = 60;
-    text.char_indices().nth(MOST).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
+    text.char_indices().nth(MOST).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]).into())
 }

@@ -19,6 +19,10 @@ struct Count {
 ///
 /// Where brackets go wrong the count ends, since the parser stops there too and names the fault.
 pub(crate) fn check(file: &str, text: &str, lists: &[&str], most_poses: usize) -> Result<(), Error> {
+    // With its comma, a table takes at least three bytes and any other value two.
+    if text.len() < (3 * MAX_TABLES).min(2 * MAX_VALUES).min(2 * most_poses) {
+        return Ok(());
+    }
     let bytes = text.as_bytes();
     let (mut open, mut key, mut previous) = (Vec::new(), "", 0);
     let mut kept = Count { values: 1, tables: 0 };

@@ -27,8 +27,8 @@ pub(crate) fn parse(file: &str, text: &str, sink: Option<Sink<'_>>) -> Result<Va
     }
     let mut builder = Builder { file, key: String::new(), sink, fault: None };
     let named_json = file.to_lowercase().ends_with(".json");
-    let toml_like = start.starts_with('#') || start.lines().take(2).any(|line| line.contains('='));
-    if start.starts_with('{') || (named_json && !toml_like) { builder.json(text) } else { builder.toml(text) }
+    let toml_like = || start.starts_with('#') || start.lines().take(2).any(|line| line.contains('='));
+    if start.starts_with('{') || (named_json && !toml_like()) { builder.json(text) } else { builder.toml(text) }
 }
 
 struct Builder<'a, 's> {
@@ -137,7 +137,11 @@ impl<'de> Visitor<'de> for &mut Builder<'_, '_> {
         let sink = self.sink.take_if(|sink| sink.keys.contains(&self.key.as_str()));
         let (mut items, mut sink, parent) = (Vec::new(), sink, self.key.len());
         for index in 0.. {
-            write!(self.key, "[{index}]").map_err(de::Error::custom)?;
+            // Most lists are vectors, and formatting their indices would take as long as parsing their numbers.
+            match char::from_digit(index, 10) {
+                Some(digit) => self.key.extend(['[', digit, ']']),
+                None => write!(self.key, "[{index}]").map_err(de::Error::custom)?,
+            }
             let Some(item) = list.next_element_seed(&mut *self)? else { break };
             if let Some(sink) = &mut sink {
                 (sink.take)(&Node::new(self.file, self.key.clone(), &item)).map_err(|fault| self.stop(fault))?;
