@@ -5,6 +5,9 @@ use nalgebra::{Point3, Vector6};
 
 use crate::{Pose, Wrench};
 
+/// Bounds the memory of [`Shape::samples`].
+const SAMPLES_AT_ONCE: usize = 1024;
+
 /// The state of one cross-section.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -37,6 +40,12 @@ pub trait Curve: Send + Sync {
     /// The section at τ ∈ [0, 1].
     fn section(&self, tau: f64) -> Section;
 
+    /// [`Curve::section`] at each τ, for a model that finds several faster than one by one.
+    #[doc(hidden)]
+    fn sections_at(&self, taus: &[f64]) -> Vec<Section> {
+        taus.iter().map(|&tau| self.section(tau)).collect()
+    }
+
     /// Increasing values of τ, with 0 and 1, between which the shape is smooth and has no fine detail.
     fn knots(&self) -> Vec<f64> {
         vec![0.0, 1.0]
@@ -67,6 +76,12 @@ impl Shape {
         self.curve.section(on_rod(tau))
     }
 
+    /// The section at each τ ∈ [0, 1]. It is fastest if they are in order.
+    #[doc(hidden)]
+    pub fn sections_at(&self, taus: &[f64]) -> Vec<Section> {
+        self.curve.sections_at(taus)
+    }
+
     /// The centreline at τ.
     pub fn position(&self, tau: f64) -> Point3<f64> {
         self.at(tau).pose.translation.vector.into()
@@ -75,7 +90,14 @@ impl Shape {
     /// `count` evenly spaced sections with their τ, both ends included.
     pub fn samples(&self, count: usize) -> impl ExactSizeIterator<Item = (f64, Section)> + '_ {
         let last = count.saturating_sub(1).max(1) as f64;
-        (0..count).map(move |i| i as f64 / last).map(|tau| (tau, self.at(tau)))
+        let (tau, mut ready, mut sections) = (move |i: usize| i as f64 / last, 0..0, Vec::new());
+        (0..count).map(move |i| {
+            if !ready.contains(&i) {
+                ready = i..i + SAMPLES_AT_ONCE.min(count - i);
+                sections = self.sections_at(&Vec::from_iter(ready.clone().map(tau)));
+            }
+            (tau(i), sections[i - ready.start])
+        })
     }
 
     /// Increasing values of τ, with 0 and 1, between which the shape is smooth and has no fine detail.

@@ -79,11 +79,6 @@ impl Coefficients {
         all
     }
 
-    /// How many terms the longest of the polynomials has.
-    pub(crate) fn terms(&self) -> usize {
-        self.compliance_terms.max(self.load_terms).max(self.rest.len())
-    }
-
     /// The k-th terms of c and C.
     #[inline(always)]
     pub(crate) fn compliance<S: Simd>(&self, simd: S, k: usize) -> [V3<Lanes<S>>; 2] {

@@ -1,143 +1,123 @@
-//! Sections from the intervals' series: one at a time from the solver, or many from a copy that is laid out for it.
-//!
-//! The solver keeps a number of eight intervals together. A section needs all numbers of one interval, so the copy
-//! keeps those together, and vector instructions sum its polynomials side by side.
+//! Sections from the intervals' series, one in each of eight intervals at once.
+
+mod polynomials;
 
 use std::array::from_fn;
+use std::ops::Range;
+use std::sync::Arc;
 
-use rod_lanes::{LANES, M3, Quat, V3};
-use rod_solve::{ScaledRod, ScaledSection};
+use rod_lanes::{LANES, Level, Pack, V3, dispatch};
+use rod_numeric::interval;
+use rod_solve::{ScaledRod, ScaledSection, Sections};
 
-use crate::intervals::{Intervals, gap};
-use crate::polynomial::{INTEGRAL, locate};
+use self::polynomials::{Copied, Polynomials, Values};
 use crate::series::Setting;
 use crate::shooting::Shooting;
-use crate::tendons::law;
+use crate::tendons::law::{self, Pair};
 
-/// R, M, and the way from the interval's start over σ + 1. The last number makes the count even.
-type OfState = [f64; 16];
-/// n, c, C and κ̄.
-type OfRod = [f64; 12];
+/// What all the intervals share.
+struct Whole<'a> {
+    rod: &'a ScaledRod,
+    setting: &'a Setting,
+    knots: &'a [f64],
+    tensions: &'a [f64],
+    level: Level,
+}
 
-/// What a section needs of its interval besides the polynomials.
-struct Interval {
-    /// τ and R in the middle, and that R as a quaternion.
-    middle: (f64, M3, Quat),
-    /// The position at σ = −1.
-    start: V3,
+/// As much of a [`Shooting`] as a shape needs.
+pub(crate) struct Kept {
+    rod: Arc<ScaledRod>,
+    setting: Setting,
+    knots: Vec<f64>,
+    tensions: Vec<f64>,
+    level: Level,
+    packs: Vec<Copied>,
 }
 
 impl Shooting {
     pub(crate) fn one_section(&self, tau: f64) -> ScaledSection {
-        let (index, sigma) = locate(&self.knots, tau);
-        let (pack, lane) = (&self.packs[index / LANES], index % LANES);
-        let values = (sum(pack.state_terms(lane), sigma), sum(pack.rod_terms(&self.setting, lane), sigma));
-        self.interval(index).section(&self.rod, &self.tensions, [tau, sigma], &values)
+        let (Self { rod, setting, knots, tensions, level, .. }, mut found) = (self, ScaledSection::default());
+        let whole = Whole { rod, setting, knots, tensions, level: *level };
+        whole.each(|pack| self.packs[pack].polynomials(), &[tau], |_, section| found = section);
+        found
     }
 
-    pub(crate) fn copy_sections(&self) -> impl Fn(f64) -> ScaledSection + use<> {
-        let mut of_state = Vec::with_capacity(self.packs.iter().map(|pack| LANES * pack.series.terms).sum());
-        let mut of_rod = Vec::with_capacity(self.packs.iter().map(|pack| LANES * pack.rod.terms()).sum());
-        let copy = |index: usize| {
-            let (pack, lane, first) = (&self.packs[index / LANES], index % LANES, [of_state.len(), of_rod.len()]);
-            of_state.extend(pack.state_terms(lane));
-            of_rod.extend(pack.rod_terms(&self.setting, lane));
-            (self.interval(index), first[0]..of_state.len(), first[1]..of_rod.len())
-        };
-        let intervals: Vec<_> = (0..self.packs.len() * LANES).map(copy).collect();
-        let (rod, knots, tensions) = (self.rod.clone(), self.knots.clone(), self.tensions.clone());
-        move |tau| {
-            let (index, sigma) = locate(&knots, tau);
-            let (interval, state_terms, rod_terms) = &intervals[index];
-            let values = (
-                sum(of_state[state_terms.clone()].iter().copied(), sigma),
-                sum(of_rod[rod_terms.clone()].iter().copied(), sigma),
-            );
-            interval.section(&rod, &tensions, [tau, sigma], &values)
-        }
-    }
-
-    fn interval(&self, index: usize) -> Interval {
-        let (pack, lane) = (&self.packs[index / LANES], index % LANES);
-        let middle = (self.knots[index] + self.knots[index + 1]) / 2.0;
-        Interval {
-            middle: (middle, pack.series.rotation[0].lane(lane), pack.middle.lane(lane)),
-            start: (0..lane).fold(pack.origin, |sum, earlier| sum + pack.span.lane(earlier)),
-        }
+    pub(crate) fn keep(&self) -> Kept {
+        let (knots, tensions) = (self.knots.clone(), self.tensions.clone());
+        let packs = self.packs.iter().map(|pack| pack.polynomials().copied()).collect();
+        Kept { rod: self.rod.clone(), setting: self.setting, knots, tensions, level: self.level, packs }
     }
 }
 
-impl Intervals {
-    /// From the highest power of σ down.
-    fn state_terms(&self, lane: usize) -> impl Iterator<Item = OfState> {
-        let (series, half, mut way) = (&self.series, self.rod.half[lane], V3::ZERO);
-        (0..series.terms).rev().map(move |k| {
-            // Long division of ∫ v by σ + 1, so that the position at the interval's start has no rounding error.
-            way = series.velocity[k].lane(lane) * (half * INTEGRAL[k]) - way;
-            let M3([x, y, z]) = series.rotation[k].lane(lane);
-            flat([x, y, z, series.moment[k].lane(lane), way])
-        })
-    }
-
-    /// From the highest power of σ down.
-    fn rod_terms(&self, setting: &Setting, lane: usize) -> impl Iterator<Item = OfRod> {
-        let rod = &self.rod;
-        (0..rod.terms()).rev().map(move |k| {
-            let constant = if k == 0 { setting.tip_force + rod.push.lane(lane) } else { V3::ZERO };
-            let force = constant + rod.load[k].lane(lane) * setting.load_factor;
-            let rest = rod.rest.get(k).map_or(V3::ZERO, |term| term.lane(lane));
-            flat([force, rod.angular[k].lane(lane), rod.linear[k].lane(lane), rest])
-        })
+impl Sections for Kept {
+    fn each(&self, taus: &[f64], take: impl FnMut(usize, ScaledSection)) {
+        let Self { rod, setting, knots, tensions, level, .. } = self;
+        Whole { rod, setting, knots, tensions, level: *level }.each(|pack| self.packs[pack].polynomials(), taus, take);
     }
 }
 
-impl Interval {
-    fn section(
+impl Whole<'_> {
+    /// [`Sections::each`], from the polynomials of each pack.
+    fn each<'a>(
         &self,
-        rod: &ScaledRod,
-        tensions: &[f64],
-        [tau, sigma]: [f64; 2],
-        values: &(OfState, OfRod),
-    ) -> ScaledSection {
-        let ([x, y, z, moment, way], [force, angular, linear, rest]) = (vectors(&values.0), vectors(&values.1));
-        // An interval turns by much less than half a turn, so the quaternion from its middle is well conditioned.
-        let (turn, trace) = gap(self.middle.1, M3([x, y, z]));
-        let rotation = (Quat { w: (1.0 + trace) / 2.0, v: turn } * self.middle.2).normalised();
-        let felt = |wrench: V3| rotation.conjugate().rotate(wrench);
-        let mut strain = [rest + angular.times(felt(moment)), linear.times(felt(force))];
-        if !tensions.is_empty() {
-            let channel = |i: usize| rod.routes()[i].at(tau, self.middle.0);
-            let tendons = (tensions.len(), |i| channel(i).map_or_else(Default::default, |at| (at, tensions[i])));
-            strain = law::solve(strain, [angular, linear], rod.extensible(), tendons, |square| square).strain;
+        polynomials: impl Fn(usize) -> Polynomials<'a>,
+        taus: &[f64],
+        mut take: impl FnMut(usize, ScaledSection),
+    ) {
+        let mut next = 0;
+        while next < taus.len() {
+            let (pack, mut queues) = self.share_out(taus, &mut next);
+            let (polynomials, knots) = (polynomials(pack), &self.knots[pack * LANES..][..=LANES]);
+            let starts = polynomials.starts();
+            while queues.iter().any(|queue| !queue.is_empty()) {
+                let mut sigma = Pack::default();
+                for (lane, queue) in queues.iter().enumerate().filter(|(_, queue)| !queue.is_empty()) {
+                    sigma[lane] = 2.0 * (taus[queue.start] - knots[lane]) / (knots[lane + 1] - knots[lane]) - 1.0;
+                }
+                let values = self.evaluate(&polynomials, &sigma);
+                for (lane, queue) in queues.iter_mut().enumerate() {
+                    let Some(index) = queue.next() else { continue };
+                    let middle = (knots[lane] + knots[lane + 1]) / 2.0;
+                    take(index, self.section(&values, lane, starts[lane], [taus[index], middle]));
+                }
+            }
         }
-        let position = self.start + way * (sigma + 1.0);
+    }
+
+    /// The pack of the `next` τ, and for each of its lanes a run of those that follow. `next` moves past them.
+    fn share_out(&self, taus: &[f64], next: &mut usize) -> (usize, [Range<usize>; LANES]) {
+        let pack = interval(self.knots, taus[*next]) / LANES;
+        let queues = from_fn(|lane| {
+            let (index, first) = (pack * LANES + lane, *next);
+            let before = |tau| index > 0 && tau < self.knots[index];
+            let beyond = |tau| index + 2 < self.knots.len() && tau >= self.knots[index + 1];
+            *next += taus[first..].iter().take_while(|&&tau| !before(tau) && !beyond(tau)).count();
+            first..*next
+        });
+        (pack, queues)
+    }
+
+    #[inline(never)]
+    fn evaluate(&self, polynomials: &Polynomials<'_>, sigma: &Pack) -> Values {
+        dispatch!(self.level, simd => polynomials.at(simd, self.setting, sigma.load(simd)))
+    }
+
+    #[inline(always)]
+    fn section(&self, values: &Values, lane: usize, start: V3, place: [f64; 2]) -> ScaledSection {
+        let pair = |[angular, linear]: &Pair<Pack>| [angular.lane(lane), linear.lane(lane)];
+        let ([moment, force], mut strain) = (pair(&values.wrench), pair(&values.strain));
+        if !self.tensions.is_empty() {
+            strain = self.strain_with_tendons(strain, pair(&values.compliance), place);
+        }
+        let (rotation, position) = (values.rotation.lane(lane), start + values.position.lane(lane));
         ScaledSection { rotation, position, curvature: strain[0], stretch: V3::AXES[0] + strain[1], moment, force }
     }
-}
 
-/// Horner's rule for several polynomials at once.
-#[inline(always)]
-fn sum<const N: usize>(terms: impl Iterator<Item = [f64; N]>, sigma: f64) -> [f64; N] {
-    let mut sums = [0.0; N];
-    for term in terms {
-        for i in 0..N {
-            sums[i] = sums[i] * sigma + term[i];
-        }
+    #[inline(never)]
+    fn strain_with_tendons(&self, free: Pair<f64>, compliance: Pair<f64>, [tau, middle]: [f64; 2]) -> Pair<f64> {
+        let tendon = |i: usize| {
+            self.rod.routes()[i].at(tau, middle).map_or_else(Default::default, |channel| (channel, self.tensions[i]))
+        };
+        law::solve(free, compliance, self.setting.extensible, (self.tensions.len(), tendon), |square| square).strain
     }
-    sums
-}
-
-/// The components of the vectors, and then zeros.
-#[inline(always)]
-fn flat<const V: usize, const N: usize>(vectors: [V3; V]) -> [f64; N] {
-    let mut numbers = [0.0; N];
-    for (place, vector) in numbers.as_chunks_mut().0.iter_mut().zip(vectors) {
-        *place = vector.0;
-    }
-    numbers
-}
-
-#[inline(always)]
-fn vectors<const V: usize>(numbers: &[f64]) -> [V3; V] {
-    from_fn(|i| V3::from_slice(&numbers[3 * i..]))
 }

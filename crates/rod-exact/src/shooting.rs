@@ -7,7 +7,7 @@ use rod_core::{Failure, Options};
 use rod_lanes::{LANES, Level, Pack, SimdBase, V3, dispatch};
 use rod_solve::{
     Boundary, Conditions, Discretisation, Ends, Equations, Evaluation, Factors, Jointed, Layout, Matrix, Mesher,
-    ScaledResponse, ScaledRod, ScaledSection, Sketch, Want,
+    ScaledResponse, ScaledRod, ScaledSection, Sections, Sketch, Want,
 };
 
 use crate::intervals::{Intervals, STATE, Scratch};
@@ -43,7 +43,7 @@ pub(crate) struct Shooting {
     /// For each pack, from [`Discretisation::linearise`].
     solutions: Arc<[Solutions]>,
     open: [bool; 2],
-    level: Level,
+    pub level: Level,
     scratch: Spare,
 }
 
@@ -245,8 +245,8 @@ impl Discretisation for Shooting {
         self.one_section(tau)
     }
 
-    fn sections(&self) -> impl Fn(f64) -> ScaledSection + Send + Sync + use<> {
-        self.copy_sections()
+    fn sections(&self) -> impl Sections + use<> {
+        self.keep()
     }
 
     fn linearise(&mut self, _: &Conditions, _gradient: &mut [f64], matrix: &mut Matrix) -> Result<(), Failure> {

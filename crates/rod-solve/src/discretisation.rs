@@ -107,6 +107,18 @@ pub struct ScaledSection {
     pub force: V3,
 }
 
+/// The sections of a shape.
+pub trait Sections: Send + Sync + 'static {
+    /// Gives `take` the section at each τ with that τ's index, in any order.
+    fn each(&self, taus: &[f64], take: impl FnMut(usize, ScaledSection));
+}
+
+impl<F: Fn(f64) -> ScaledSection + Send + Sync + 'static> Sections for F {
+    fn each(&self, taus: &[f64], mut take: impl FnMut(usize, ScaledSection)) {
+        taus.iter().enumerate().for_each(|(index, &tau)| take(index, self(tau)));
+    }
+}
+
 /// The derivatives of an equilibrium by the [`MOTIONS`].
 pub trait ScaledResponse: Send + Sync {
     /// Of [`Evaluation::base_moment`], [`Evaluation::tip_moment`] and [`Evaluation::tip_force`].
@@ -259,9 +271,9 @@ pub trait Discretisation: Equations + Clone + Send + Sync + 'static {
     fn section(&self, tau: f64) -> ScaledSection;
 
     /// [`section`](Self::section) for a shape to keep, whatever becomes of the model.
-    fn sections(&self) -> impl Fn(f64) -> ScaledSection + Send + Sync + 'static + use<Self> {
+    fn sections(&self) -> impl Sections + use<Self> {
         let model = self.clone();
-        move |tau| model.section(tau)
+        move |tau: f64| model.section(tau)
     }
 
     /// Adds the matrix of the state that was last evaluated, accurate to about the tolerance, for [`respond`](Self::respond).

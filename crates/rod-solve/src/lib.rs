@@ -44,7 +44,7 @@ mod workspace;
 pub use aligning::aligning;
 pub use conditions::{Conditions, Ends, MOTIONS, Rates};
 pub use discretisation::{
-    Boundary, Discretisation, Equations, Evaluation, Jointed, ScaledResponse, ScaledSection, Span, Want,
+    Boundary, Discretisation, Equations, Evaluation, Jointed, ScaledResponse, ScaledSection, Sections, Span, Want,
 };
 pub use engine::solver;
 pub use factors::Factors;

@@ -7,7 +7,7 @@ use rod_core::{Curve, Pose, Section, Shape, TendonState};
 use rod_lanes::V3;
 
 use crate::supports::Supports;
-use crate::{ScaledRod, ScaledSection};
+use crate::{ScaledRod, ScaledSection, Sections};
 
 /// `origin` is the position of the rod's base.
 #[inline]
@@ -21,13 +21,8 @@ pub(crate) fn section(rod: &ScaledRod, origin: V3, section: ScaledSection) -> Se
     )
 }
 
-pub(crate) fn shape(
-    rod: &Arc<ScaledRod>,
-    origin: V3,
-    knots: Vec<f64>,
-    section: impl Fn(f64) -> ScaledSection + Send + Sync + 'static,
-) -> Shape {
-    Shape::new(rod.length(), Solved { rod: rod.clone(), origin, knots, section })
+pub(crate) fn shape(rod: &Arc<ScaledRod>, origin: V3, knots: Vec<f64>, sections: impl Sections) -> Shape {
+    Shape::new(rod.length(), Solved { rod: rod.clone(), origin, knots, sections })
 }
 
 /// The tendons, from the scaled lengths of their routes.
@@ -44,16 +39,24 @@ pub(crate) fn tendons<'a>(
     })
 }
 
-struct Solved<F> {
+struct Solved<S> {
     rod: Arc<ScaledRod>,
     origin: V3,
     knots: Vec<f64>,
-    section: F,
+    sections: S,
 }
 
-impl<F: Fn(f64) -> ScaledSection + Send + Sync> Curve for Solved<F> {
+impl<S: Sections> Curve for Solved<S> {
     fn section(&self, tau: f64) -> Section {
-        section(&self.rod, self.origin, (self.section)(tau))
+        let mut found = ScaledSection::default();
+        self.sections.each(&[tau], |_, scaled| found = scaled);
+        section(&self.rod, self.origin, found)
+    }
+
+    fn sections_at(&self, taus: &[f64]) -> Vec<Section> {
+        let mut found = vec![section(&self.rod, self.origin, ScaledSection::default()); taus.len()];
+        self.sections.each(taus, |index, scaled| found[index] = section(&self.rod, self.origin, scaled));
+        found
     }
 
     fn knots(&self) -> Vec<f64> {

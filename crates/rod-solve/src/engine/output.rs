@@ -57,7 +57,7 @@ impl<D: Discretisation> Engine<D> {
             (1..parts).map(|i| i as f64 / parts as f64).chain(self.rod.breaks().iter().copied()).collect();
         knots.sort_by(f64::total_cmp);
         knots.dedup();
-        Ok(si::shape(&self.rod, origin, knots, move |tau| straight.section(tau)))
+        Ok(si::shape(&self.rod, origin, knots, move |tau: f64| straight.section(tau)))
     }
 
     pub(super) fn probes(&self) -> Probes {

@@ -4,7 +4,7 @@ use rod_core::Drive;
 
 use crate::random::{cases, for_all};
 use crate::rigs::{Kind, rigs};
-use crate::support::{Clamped, FINE_MODELS, assert_below, distance, reference_problem, solve};
+use crate::support::{Clamped, FINE_MODELS, assert_below, distance, reference_problem, solve, solver};
 
 #[test]
 fn bases_of_one_size_give_one_shape() {
@@ -15,6 +15,20 @@ fn bases_of_one_size_give_one_shape() {
             assert_below!(distance(&shape(basis), &shape("legendre")), 1e-8, "{basis}");
         }
     });
+}
+
+#[test]
+fn sections_are_the_same_alone_and_among_others_in_any_order() {
+    for name in ["rod-nearly-taut", "rod-gravity-markers", "actuators/tendon-routes", "contact/peg"] {
+        let problem = reference_problem(name);
+        let mut solver = solver("exact", problem.rig());
+        solver.solve_step(&problem.steps().next().unwrap(), problem.guess()).unwrap();
+        let shape = solver.shape().unwrap();
+        assert!(shape.samples(1500).all(|(tau, section)| section == shape.at(tau)), "{name}");
+        let taus: Vec<_> = (0..200).map(|i| f64::from(i * i % 101) / 100.0).chain(shape.knots()).collect();
+        let alone: Vec<_> = taus.iter().map(|&tau| solver.section(tau).unwrap()).collect();
+        assert_eq!(shape.sections_at(&taus), alone, "{name}");
+    }
 }
 
 #[test]
