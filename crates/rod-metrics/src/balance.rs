@@ -26,12 +26,15 @@ impl Balance {
         let rod = rig.rod();
         let (length, free) = (rod.length(), rod.deformation().free_strains());
         let mut cross_section = rod.section_at(0.0);
+        let uniform = rod.stations().all(|(_, section)| section == cross_section);
         let mut k = stiffness(&cross_section);
         let (mut error, mut energy, mut forbidden) = (0.0, 0.0, Vector6::<f64>::zeros());
         for sample in &survey.samples {
             let at = sample.tau * length;
-            let here = rod.section_at(at);
-            if here != cross_section {
+            if !uniform
+                && let here = rod.section_at(at)
+                && here != cross_section
+            {
                 (cross_section, k) = (here, stiffness(&here));
             }
             let strain = sample.section.strain - stack(rig.rest_curvature_at(at), Vector3::x());
@@ -61,7 +64,8 @@ fn own_wrench(
     at: f64,
     Section { pose, strain, wrench, .. }: &Section,
 ) -> Vector6<f64> {
-    let [mut moment, mut force] = [wrench.moment, wrench.force].map(|part| pose.inverse_transform_vector(&part));
+    let (mut moment, mut force) =
+        (pose.inverse_transform_vector(&wrench.moment), pose.inverse_transform_vector(&wrench.force));
     for (tendon, state) in rig.tendons().iter().zip(tendons).filter(|(tendon, _)| at < tendon.anchor()) {
         let [offset, slope] = tendon.offset_at(at);
         let along = strain.fixed_rows::<3>(3) + strain.xyz().cross(&offset) + slope;

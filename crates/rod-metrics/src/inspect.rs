@@ -48,6 +48,11 @@ pub fn inspect_step(rig: &Rig, step: &Step, shape: &Shape, tendons: &[TendonStat
     let outlined = rod.stations().all(|(_, section)| section.thickness().is_some());
     let balance = Balance::of(rig, tendons, &survey);
     let peak_curvature = survey.peak(|tau, section| bending(tau, section).norm());
+    let diameter = rod.section_at(0.0).diameter().filter(|&d| rod.stations().all(|(_, s)| s.diameter() == Some(d)));
+    let peak_bending_strain = match diameter {
+        Some(diameter) => Some(Peak::new(peak_curvature.tau, diameter / 2.0 * peak_curvature.value)),
+        None => outlined.then(|| survey.peak(fibre_strain)),
+    };
     let tangent = held_straight(rig, step, &survey);
     // Under a straight rod, how obstacles and supports share the loads is open, so its moments say nothing of the model.
     let unbent = peak_curvature.value * rod.length() <= STRAIGHT && tendons.iter().all(|tendon| tendon.tension == 0.0);
@@ -65,7 +70,7 @@ pub fn inspect_step(rig: &Rig, step: &Step, shape: &Shape, tendons: &[TendonStat
     ];
     Inspection {
         peak_curvature,
-        peak_bending_strain: outlined.then(|| survey.peak(fibre_strain)),
+        peak_bending_strain,
         strain_mismatch: if unbounded { 0.0 } else { mismatch },
         warnings: warnings.into_iter().flatten().collect(),
     }

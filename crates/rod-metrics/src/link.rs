@@ -14,7 +14,7 @@ use rod_core::{Clamp, Pose, Rig, Shape, Step};
 
 use crate::Warning;
 use crate::survey::Survey;
-use crate::writhe::{polygon, writhe};
+use crate::writhe::{advancing_writhe, polygon, writhe};
 
 /// In rod lengths. What lies beyond subtends too small an angle to change a count of turns.
 const RAY: f64 = 1e3;
@@ -39,10 +39,10 @@ pub fn lost_twist(rig: &Rig, before: (&Step, &Shape), after: (&Step, &Shape)) ->
     }
     let closed = is_ring(before.1) && is_ring(after.1);
     let twist = |share: f64| share * (after.0.twist() - before.0.twist()) / TAU;
-    let ends = |share| [Clamp::Base, Clamp::Tip].map(|end| end_between(before, after, end, share));
+    let [base, tip] = [Clamp::Base, Clamp::Tip].map(|end| end_between(before, after, end));
     // Twist can be many turns, and is known without following it.
-    let others = |share| Some(turns_between(&ends(share), closed)? - twist(share));
-    let imposed = twist(1.0) + change(&others, [0.0, 1.0], 0)?;
+    let others = |share| Some(turns_between(&[base(share), tip(share)], closed)? - twist(share));
+    let imposed = twist(1.0) + change(&others, [(0.0, others(0.0)?), (1.0, others(1.0)?)], 0)?;
     let lost = link(rig, before.1, closed)? + imposed - link(rig, after.1, closed)?;
     // One turn is no crossing: it is a half turn of a support that the solver took the other way round.
     let turns = lost.abs().round() as usize / 2 * 2;
@@ -55,16 +55,18 @@ fn is_ring(shape: &Shape) -> bool {
     place.x < ON_THE_RAY && place.yz().norm() < ON_THE_RAY && (tip.rotation * Vector3::x()).x > ALIGNED
 }
 
-/// An end's pose on the way. What its support does not hold is taken to move evenly too.
-fn end_between(before: (&Step, &Shape), after: (&Step, &Shape), end: Clamp, share: f64) -> Pose {
-    let toward = |from: UnitQuaternion<f64>, to: UnitQuaternion<f64>| from * (from.inverse() * to).powf(share);
+/// An end's pose at a share of the way. What its support does not hold is taken to move evenly too.
+fn end_between(before: (&Step, &Shape), after: (&Step, &Shape), end: Clamp) -> impl Fn(f64) -> Pose + use<> {
     let [a, b] = [before, after].map(|(step, shape)| {
         let (given, found) = (step.pose(end).rotation, shape.at(if end == Clamp::Base { 0.0 } else { 1.0 }).pose);
         let twist = Vector3::x() * if end == Clamp::Base { 0.0 } else { step.twist() };
         (given * UnitQuaternion::new(-twist), twist, given.inverse() * found.rotation, found.translation.vector)
     });
-    let rotation = toward(a.0, b.0) * UnitQuaternion::new(a.1.lerp(&b.1, share)) * toward(a.2, b.2);
-    Pose::from_parts(a.3.lerp(&b.3, share).into(), rotation)
+    let [swing, give] = [(a.0, b.0), (a.2, b.2)].map(|(from, to)| (from.inverse() * to).scaled_axis());
+    move |share| {
+        let [swing, twist, give] = [swing * share, a.1.lerp(&b.1, share), give * share].map(UnitQuaternion::new);
+        Pose::from_parts(a.3.lerp(&b.3, share).into(), a.0 * swing * twist * a.2 * give)
+    }
 }
 
 /// How far the tip is turned against the base once both are swung onto the line between them. The quaternions' signs
@@ -79,15 +81,17 @@ fn turns_between([base, tip]: &[Pose; 2], closed: bool) -> Option<f64> {
     (turn.norm() > 1e-12).then(|| 2.0 * turn.i.atan2(turn.w) / TAU)
 }
 
-/// The change of a continuous count of turns that is known but for a multiple of two.
-fn change(turns: &impl Fn(f64) -> Option<f64>, [from, to]: [f64; 2], halvings: u32) -> Option<f64> {
+/// The change of a continuous count of turns that is known but for a multiple of two, between two shares of
+/// the way with the count at each.
+fn change(turns: &impl Fn(f64) -> Option<f64>, [from, to]: [(f64, f64); 2], halvings: u32) -> Option<f64> {
     if halvings >= LEAST_HALVINGS {
-        let least = nearest(turns(to)? - turns(from)?, 0.0);
+        let least = nearest(to.1 - from.1, 0.0);
         if least.abs() < MAX_TURN || halvings == MOST_HALVINGS {
             return (least.abs() < MAX_TURN).then_some(least);
         }
     }
-    let middle = from.midpoint(to);
+    let share = from.0.midpoint(to.0);
+    let middle = (share, turns(share)?);
     Some(change(turns, [from, middle], halvings + 1)? + change(turns, [middle, to], halvings + 1)?)
 }
 
@@ -95,18 +99,19 @@ fn change(turns: &impl Fn(f64) -> Option<f64>, [from, to]: [f64; 2], halvings: u
 fn link(rig: &Rig, shape: &Shape, closed: bool) -> Option<f64> {
     let (survey, length) = (Survey::new(rig, shape), shape.length());
     let twist: f64 = survey.samples.iter().map(|sample| sample.weight * sample.section.strain.x).sum();
-    let (mut points, ends) = (
-        polygon(&survey, rig.contact_radius().filter(|_| rig.self_contact()))?,
-        [0.0, 1.0].map(|tau| shape.at(tau).pose),
-    );
-    if closed {
-        points.push(points[0]);
-    } else {
-        points.insert(0, points[0] - ends[0].rotation * Vector3::x() * RAY);
-        points.push(points[points.len() - 1] + ends[1].rotation * Vector3::x() * RAY);
-    }
+    let ends = [0.0, 1.0].map(|tau| shape.at(tau).pose);
+    let writhe = advancing_writhe(&survey).or_else(|| {
+        let mut points = polygon(&survey, rig.contact_radius().filter(|_| rig.self_contact()))?;
+        if closed {
+            points.push(points[0]);
+        } else {
+            points.insert(0, points[0] - ends[0].rotation * Vector3::x() * RAY);
+            points.push(points[points.len() - 1] + ends[1].rotation * Vector3::x() * RAY);
+        }
+        Some(writhe(&points))
+    })?;
     // The tangent of a ring goes round once, which turns the quaternion as a turn of twist does.
-    Some(nearest(turns_between(&ends, closed)? + f64::from(closed), twist * length / TAU + writhe(&points)))
+    Some(nearest(turns_between(&ends, closed)? + f64::from(closed), twist * length / TAU + writhe))
 }
 
 /// `turns` plus the multiple of two that brings it nearest to `target`.

@@ -9,11 +9,13 @@ use crate::Peak;
 /// The least number of steps along the rod.
 const STEPS: f64 = 16.0;
 /// The most that a section turns in one step, in radians.
-const MAX_TURN: f64 = 0.75;
+pub(crate) const MAX_TURN: f64 = 0.75;
 /// A bound on the work for a shape that is no equilibrium at all.
 const MAX_STEPS: f64 = 16_384.0;
 /// Strain can jump at a knot, so each piece is sampled just inside its ends.
 const INSET: f64 = 1e-10;
+/// Enough for a rod of eight pieces that is not coiled.
+const USUAL_SAMPLES: usize = 48;
 
 pub(crate) struct Sample {
     pub(crate) tau: f64,
@@ -37,19 +39,17 @@ impl<'a> Survey<'a> {
         knots.extend(places.map(|at| (at / rod.length()).min(1.0)));
         knots.sort_by(f64::total_cmp);
         knots.dedup_by(|next, last| *next - *last < 4.0 * INSET);
-        let mut survey = Self { shape, samples: Vec::with_capacity(48), pieces: Vec::with_capacity(knots.len()) };
-        for &[from, to] in knots.array_windows() {
-            let start = survey.samples.len();
-            let steps = survey.sample(from, to, STEPS);
-            let rates = survey.samples[start..].iter().map(|sample| sample.section.strain.xyz().norm());
-            let density = (rates.fold(0.0, f64::max) * rod.length() / MAX_TURN).min(MAX_STEPS / (to - from).sqrt());
-            if density * (to - from) > steps as f64 {
-                survey.samples.truncate(start);
-                survey.sample(from, to, density);
-            }
-            survey.pieces.push(start..survey.samples.len());
-        }
-        survey
+        let pieces = || knots.array_windows().copied();
+        let rough = Self::sampled(shape, pieces().map(|ends| (ends, steps(ends, STEPS))));
+        let needed = pieces().zip(&rough.pieces).map(|([from, to], piece)| {
+            let rates = rough.samples[piece.clone()].iter().map(|sample| sample.section.strain.xyz().norm_squared());
+            let density =
+                (rates.fold(0.0, f64::max).sqrt() * rod.length() / MAX_TURN).min(MAX_STEPS / (to - from).sqrt());
+            ([from, to], steps([from, to], density.max(STEPS)))
+        });
+        let needed: Vec<_> = needed.collect();
+        let enough = needed.iter().zip(&rough.pieces).all(|((_, steps), piece)| *steps < piece.len());
+        if enough { rough } else { Self::sampled(shape, needed.into_iter()) }
     }
 
     /// The peak of a quantity that follows from τ and the section.
@@ -60,15 +60,24 @@ impl<'a> Survey<'a> {
         Peak::new((peak.tau * 1e8).round() / 1e8, peak.value)
     }
 
-    /// Adds an even number of steps, at least `density` to a unit of τ, and returns that number.
-    fn sample(&mut self, from: f64, to: f64, density: f64) -> usize {
-        let steps = 2 * (density * (to - from) / 2.0).ceil() as usize;
-        let step = (to - from) / steps as f64;
-        self.samples.extend((0..=steps).map(|i| {
-            let tau = (from + step * i as f64).clamp(from + INSET, to - INSET);
-            let thirds = if i == 0 || i == steps { 1.0 } else { [2.0, 4.0][i % 2] };
-            Sample { tau, weight: thirds * step / 3.0, section: self.shape.at(tau) }
-        }));
-        steps
+    /// From the ends of each piece and its number of steps.
+    fn sampled(shape: &'a Shape, plan: impl Iterator<Item = ([f64; 2], usize)>) -> Self {
+        let (mut taus, mut weights) = (Vec::with_capacity(USUAL_SAMPLES), Vec::with_capacity(USUAL_SAMPLES));
+        let pieces = plan.map(|([from, to], steps)| {
+            let (start, step) = (taus.len(), (to - from) / steps as f64);
+            taus.extend((0..=steps).map(|i| (from + step * i as f64).clamp(from + INSET, to - INSET)));
+            let thirds = (0..=steps).map(|i| if i == 0 || i == steps { 1.0 } else { [2.0, 4.0][i % 2] });
+            weights.extend(thirds.map(|thirds| thirds * step / 3.0));
+            start..taus.len()
+        });
+        let pieces = pieces.collect();
+        let sections = shape.sections_at(&taus);
+        let samples = (0..taus.len()).map(|i| Sample { tau: taus[i], weight: weights[i], section: sections[i] });
+        Self { shape, samples: samples.collect(), pieces }
     }
+}
+
+/// An even number of steps, at least `density` to a unit of τ.
+fn steps([from, to]: [f64; 2], density: f64) -> usize {
+    2 * (density * (to - from) / 2.0).ceil() as usize
 }

@@ -1,10 +1,10 @@
 //! The writhe of a centreline: Gauss's double integral, which for a polygon is a sum of solid angles.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use rod_core::nalgebra::Vector3;
 
-use crate::survey::Survey;
+use crate::survey::{MAX_TURN, Survey};
 
 /// A side of the polygon ends once the tangent has turned by this many radians, or τ has grown by this much.
 const SIDE_TURN: f64 = 0.15;
@@ -15,10 +15,23 @@ const MAX_POINTS: usize = 2000;
 /// the writhe of a flat loop.
 const TIE: f64 = 1e-5;
 
+/// The writhe, in turns, of a centreline that advances along its chord everywhere. It can then be drawn straight
+/// without a crossing, so Fuller's single integral holds.
+pub(crate) fn advancing_writhe(survey: &Survey<'_>) -> Option<f64> {
+    let [base, tip] = [survey.samples.first()?, survey.samples.last()?].map(|end| end.section.pose.translation.vector);
+    let chord = (tip - base).try_normalize(0.0)?;
+    let parts = survey.samples.iter().map(|sample| {
+        let (chord, bending) = (sample.section.pose.inverse_transform_vector(&chord), sample.section.strain.yz());
+        // The margin is for what the tangent does between samples.
+        (chord.x > MAX_TURN / 2.0).then(|| sample.weight * chord.yz().dot(&bending) / (1.0 + chord.x))
+    });
+    Some(parts.sum::<Option<f64>>()? * survey.shape.length() / TAU)
+}
+
 /// Points along the centreline, in rod lengths from the base, unless it takes too many. Strands that rest on each
 /// other are two `contact_radius` apart, so the sides then keep within half of one, and cross as the strands do.
 pub(crate) fn polygon(survey: &Survey<'_>, contact_radius: Option<f64>) -> Option<Vec<Vector3<f64>>> {
-    let (shape, origin) = (survey.shape, survey.shape.position(0.0));
+    let (shape, origin) = (survey.shape, survey.shape.position(0.0).coords);
     let sag =
         Some(contact_radius.map_or(f64::INFINITY, |radius| radius / 2.0)).filter(|&sag| sag > TIE * shape.length())?;
     let (mut taus, mut sides) = (vec![0.0], 0.0);
@@ -35,7 +48,9 @@ pub(crate) fn polygon(survey: &Survey<'_>, contact_radius: Option<f64>) -> Optio
     }
     // The last side takes what is left over, so that none is tiny.
     taus.pop();
-    Some(taus.into_iter().chain([1.0]).map(|tau| (shape.position(tau) - origin) / shape.length()).collect())
+    taus.push(1.0);
+    let sections = shape.sections_at(&taus);
+    Some(sections.iter().map(|section| (section.pose.translation.vector - origin) / shape.length()).collect())
 }
 
 /// In turns, without the share of the first side and the last about each other.

@@ -112,6 +112,23 @@ fn coils_touch_when_their_pitch_is_under_the_thickness() {
 }
 
 #[test]
+fn a_steep_helix_keeps_the_turns_that_its_coils_hold() {
+    // Swung onto its chord, a helix of whole coils turns once in each. Its twist is only `rise` of that.
+    let rig = Rig::new(Rod::new(1.0, round(0.002)).unwrap(), Loads::none());
+    for (coils, rise) in [(10.0, 0.6), (-10.0, 0.6), (4.0, 0.5), (4.0, 0.3)] {
+        let coiled = helix(coils * TAU, rise);
+        let [base, tip] = [0.0, 1.0].map(|tau| coiled.at(tau).pose);
+        let step = |twist| Step::from(Clamps::new(base, tip).unwrap().with_twist(twist).unwrap());
+        let lost = |after: &Shape, twist: f64| match lost_twist(&rig, (&step(0.0), &coiled), (&step(twist), after)) {
+            Some(Warning::LostTwist { turns, .. }) => turns,
+            _ => 0,
+        };
+        assert_eq!([lost(&coiled, 0.0), lost(&coiled, 2.0 * TAU)], [0, 2]);
+        assert_eq!(lost(&helix((coils + 6.0) * TAU, rise), 0.0), 6, "{coils} coils that rise by {rise}");
+    }
+}
+
+#[test]
 fn a_closed_ring_is_no_contact_but_an_overlapping_one_is() {
     for section in [round(0.05), round(0.002), CrossSection::from_stiffness([1.0; 3], None).unwrap()] {
         for angle in [PI, 0.999 * TAU, TAU] {
