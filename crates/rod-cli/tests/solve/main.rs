@@ -153,6 +153,29 @@ fn many_poses_come_in_order_on_any_number_of_threads() {
 }
 
 #[test]
+fn a_long_path_goes_on_in_order_past_its_failures_on_any_number_of_threads() {
+    let angle = |pose: usize| 1.0 + pose as f64 / 1000.0;
+    let path: Value = (0..400).map(|pose| if pose % 50 == 49 { ahead(2.0) } else { arc(angle(pose)) }).collect();
+    let folder = problem(json!({ "path": path }));
+    let [one, four] = ["1", "4"].map(|threads| {
+        let mut command = command(&folder, "solve p.json --csv --samples 2 --out p.out.json");
+        let output = command.env("RAYON_NUM_THREADS", threads).output().unwrap();
+        let told = String::from_utf8(output.stderr).unwrap();
+        let warnings: Vec<_> = told.lines().filter(|line| line.starts_with("warning")).map(String::from).collect();
+        (output.status.code(), output.stdout, warnings)
+    });
+    assert_eq!(one, four);
+    assert!(one.0 == Some(1) && one.2[0].contains("pose 49: ") && one.2[5].contains("8 poses in all"), "{:?}", one.2);
+    let written: Value = serde_json::from_slice(&fs::read(folder.path().join("p.out.json")).unwrap()).unwrap();
+    for pose in 0..400 {
+        match &written["solutions"][pose] {
+            failed if pose % 50 == 49 => assert_eq!(failed["status"], "unreachable"),
+            solved => assert!((number(&solved["peak_curvature"]) - angle(pose)).abs() < 1e-4, "pose {pose}"),
+        }
+    }
+}
+
+#[test]
 fn a_closed_pipe_is_no_error() {
     let folder = problem(json!({"path": vec![arc(1.0); 2000]}));
     let mut child =
