@@ -60,8 +60,9 @@ impl Builder<'_, '_> {
             self.fault.take().unwrap_or_else(|| {
                 let offset = error.span().map_or(0, |span| span.start).min(text.trim_end().len());
                 let number = text.as_bytes()[..offset].iter().filter(|&&byte| byte == b'\n').count();
-                let line = excerpt(text.lines().nth(number).unwrap_or_default().trim());
-                let cause = format!("is not valid TOML: {} at line {}, `{line}`", error.message(), number + 1);
+                let line = text.lines().nth(number).unwrap_or_default();
+                let (hint, line) = (pasted(line.split('#').next().unwrap_or_default()), excerpt(line.trim()));
+                let cause = format!("is not valid TOML: {} at line {}, `{line}`{hint}", error.message(), number + 1);
                 Error::new(self.file, &self.key, cause)
             })
         })
@@ -87,7 +88,25 @@ fn json_cause(text: &str, error: &serde_json::Error) -> String {
     if word.is_some() || error.to_string().starts_with("number out of range") {
         return format!("must be a finite number, not {} (line {})", word.unwrap_or("one this large"), error.line());
     }
-    format!("is not valid JSON: {error}")
+    format!("is not valid JSON: {error}{}", pasted(&String::from_iter(rest.chars().take(3))))
+}
+
+/// Names what came along from a web page or a word processor, if the text at fault has any such thing.
+fn pasted(text: &str) -> String {
+    let unseen = |&c: &char| !c.is_ascii() && (c.is_whitespace() || matches!(c, '\u{200b}'..='\u{200f}' | '\u{feff}'));
+    if let Some(space) = text.chars().find(unseen) {
+        return format!("; the line has the invisible character U+{:04X}, so type it again", u32::from(space));
+    }
+    let hint = match text.trim_start() {
+        start if start.starts_with("```") => "; remove the lines of backticks",
+        start if start.starts_with("//") || start.starts_with("/*") => {
+            "; JSON has no comments, and TOML's start with #"
+        }
+        _ if text.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+        _ if text.contains(['−', '–']) => "; use a plain hyphen for minus",
+        _ => "",
+    };
+    hint.into()
 }
 
 impl<'de> DeserializeSeed<'de> for &mut Builder<'_, '_> {

@@ -97,6 +97,12 @@ fn each_fault_names_its_key_and_cause() {
         (path, r#""guess": [[0, 0, 0]], "path""#, "guess must have at least two different points"),
         ("}]}", "}", "path[1] is cut short"),
         (PLAIN, " \n", "is empty"),
+        (PLAIN, "[rod]\nlength =\u{a0}1", "invisible character U+00A0"),
+        (PLAIN, "```toml\n[rod]", "remove the lines of backticks"),
+        (path, "\u{200b}\"path\"", "invisible character U+200B"),
+        (path, "// the poses\n\"path\"", "JSON has no comments"),
+        (path, "“path”", "use straight quotes"),
+        ("-1", "−1", "use a plain hyphen"),
         (PLAIN, "[rod]\nlength = inf", "rod.length must be a finite number"),
         (PLAIN, "[rod]\nlength = 1\nlength = 2", "duplicate key at line 3, `length = 2`"),
     ] {
