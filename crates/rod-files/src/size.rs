@@ -20,7 +20,7 @@ struct Count {
 /// Where brackets go wrong the count ends, since the parser stops there too and names the fault.
 pub(crate) fn check(file: &str, text: &str, lists: &[&str], most_poses: usize) -> Result<(), Error> {
     // With its comma, a table takes at least three bytes and any other value two.
-    if text.len() < (3 * MAX_TABLES).min(2 * MAX_VALUES).min(2 * most_poses) {
+    if text.len() < (3 * MAX_TABLES).min(2 * MAX_VALUES.min(most_poses)) {
         return Ok(());
     }
     let bytes = text.as_bytes();
