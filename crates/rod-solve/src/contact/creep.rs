@@ -67,14 +67,17 @@ impl<D: Discretisation> Workspace<D> {
     /// Iterates to an equilibrium on a mesh that suits it, and leaves the model evaluated there.
     pub(crate) fn creep(&mut self, way: Way, arnoldi: &mut Arnoldi) -> Result<Stability, Failure> {
         let (most, mut travel, neutral) = match way {
-            Way::Stride(before, most) => (most.min(MAX_ITERATIONS[0]), ALONG_A_PATH, before == Stability::Neutral),
+            Way::Stride(before, most) => (most.min(MAX_ITERATIONS[1]), ALONG_A_PATH, before == Stability::Neutral),
             Way::Passing(before) => (MAX_ITERATIONS[0], ALONG_A_PATH, before == Stability::Neutral),
             Way::Fall => (MAX_ITERATIONS[1], f64::INFINITY, false),
         };
         let gap_error = self.contacts.as_ref().map_or(0.0, |contacts| contacts.scene.gap_error);
         let goal = LAST_STEP * self.tolerance.max(LEAST_TOLERANCE).min(gap_error / 10.0);
-        let mut damping = Damping { shift: 0.0, radius: LONGEST_STEP, last: STALLED[0], neutral };
+        let mut damping =
+            Damping { shift: 0.0, radius: LONGEST_STEP, last: STALLED[0], neutral, doubt: 1.0, brake: 0.0 };
         let (mut progress, mut coarsen) = (Progress::START, true);
+        // A stride that has found its branch may take long to drift along it.
+        let mut arrived = way == Way::Fall;
         self.spare[STATE..=LAST].iter_mut().for_each(Vec::clear);
         for iteration in 0..=most {
             if let Err(failure) = self.evaluate(Want::RoughMatrix) {
@@ -94,6 +97,11 @@ impl<D: Discretisation> Workspace<D> {
                 } else {
                     progress.has_stalled() && self.touches_hold()
                 };
+            damping.brake = if progress.has_stalled() {
+                (GROWTH * damping.brake.max(self.doubtful(&damping))).min(self.loading())
+            } else {
+                0.0
+            };
             let solved = if stalled { None } else { Some(self.damped_step(&mut damping)?) };
             solved.into_iter().for_each(|solved| progress.note(solved));
             let done = stalled || progress.residual <= goal;
@@ -108,7 +116,6 @@ impl<D: Discretisation> Workspace<D> {
                 continue;
             }
             let Some(solved) = solved else {
-                self.contacts.iter_mut().for_each(|contacts| contacts.pressing.recall_earlier());
                 return self.come_to_rest(progress.residual).map(|()| damping.stability());
             };
             if done {
@@ -117,10 +124,11 @@ impl<D: Discretisation> Workspace<D> {
                     stability => return self.come_to_rest(progress.residual).map(|()| stability),
                 }
             }
+            arrived |= progress.residual < PASSING;
             travel -= solved.size.min(damping.radius);
             if way != Way::Fall && progress.concave > SURELY_CONCAVE && solved.size < STALLED[0] {
                 return Ok(Stability::Falling);
-            } else if iteration == most || travel < 0.0 {
+            } else if iteration == most || travel < 0.0 || (iteration >= MAX_ITERATIONS[0] && !arrived) {
                 break;
             }
             self.iterations += 1;
@@ -143,7 +151,10 @@ impl<D: Discretisation> Workspace<D> {
         share *= if stuck && strained { 0.0 } else { 1.0 };
         self.step.iter_mut().for_each(|step| *step *= share);
         let (last, step) = (&self.spare[LAST], &self.step[..self.layout.banded]);
-        let turned_back = last.len() == step.len() && dot(last, step) < -TURNED_BACK * dot(last, last);
+        let [along, square] = if last.len() == step.len() { [dot(last, step), dot(last, last)] } else { [0.0, 1.0] };
+        let (turned_back, kept_on) =
+            (along < -TURNED_BACK * square, along / square.max((square * dot(step, step)).sqrt()));
+        damping.doubt = if kept_on > STEADY { damping.doubt / 2.0 } else { (damping.doubt * 2.0).min(1.0) };
         copy(&mut self.spare[LAST], if stuck { &[] } else { step });
         if stuck {
             self.leave_saddle(nudge);
@@ -187,16 +198,14 @@ impl<D: Discretisation> Workspace<D> {
         self.loading() > limit + 100.0 * loads * (1.0 + loads.sqrt())
     }
 
-    /// Whether the touches have all the forces of the last step, across the rod, with their gaps closed and none pressed in.
+    /// Whether the touches have the forces of the last step, across the rod, with their gaps closed and none pressed in.
     fn touches_hold(&self) -> bool {
         self.contacts.iter().all(|own| {
-            let [now, before] = [own.pressing.touches(), &own.pressing.earlier]
-                .map(|touches| touches.iter().map(|touch| touch.force).sum::<f64>());
-            let off =
-                |touch: &Touch| if touch.force > 0.0 { touch.distance.value.abs() } else { -touch.distance.value };
-            now >= before * (1.0 - 1e-9)
-                && own.pressing.earlier.iter().all(|touch| touch.slant(&own.beam.track) < SLANT)
-                && own.pressing.touches().iter().all(|touch| off(touch) < own.scene.gap_error)
+            let holds = |touch: &Touch| {
+                let (gap, error) = (touch.distance.value, own.scene.gap_error);
+                gap > -error && (touch.force <= 0.0 || (gap < error && touch.slant(&own.beam.track) < SLANT))
+            };
+            own.pressing.astray < ASTRAY * own.beam.force && own.pressing.touches().iter().all(holds)
         })
     }
 

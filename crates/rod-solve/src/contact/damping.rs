@@ -20,6 +20,10 @@ pub(super) struct Damping {
     pub last: f64,
     /// Whether the rod seems to have a neutral direction.
     pub neutral: bool,
+    /// The share of [`DOUBT`] that applies, which falls while the rod drifts steadily.
+    pub doubt: f64,
+    /// The shift that brings a drift to a stop once it no longer matters, or zero.
+    pub brake: f64,
 }
 
 impl Damping {
@@ -52,21 +56,25 @@ impl<E: Equations> Workspace<E> {
         self.flat() + (MARGINAL.0 * self.loading()).min(MARGINAL.1 * self.softest)
     }
 
+    /// Off the solution a neutral direction has an eigenvalue of the order of the last step, with either sign.
+    pub(super) fn doubtful(&self, damping: &Damping) -> f64 {
+        let by_the_step = (DOUBT.0 * damping.last * self.loading()).min(self.softest + DOUBT.1 * self.loading());
+        self.marginal() + damping.doubt * by_the_step
+    }
+
     /// Puts a step in `step`, which is about within the radius unless the supports or the obstacles call for more.
     pub(super) fn damped_step(&mut self, damping: &mut Damping) -> Result<Solved, Failure> {
         let (flat, radius) = (self.flat(), damping.radius);
-        // Off the solution a neutral direction has an eigenvalue of the order of the last step, with either sign.
-        let doubtful =
-            self.marginal() + (DOUBT.0 * damping.last * self.loading()).min(self.softest + DOUBT.1 * self.loading());
+        let doubtful = self.doubtful(damping).max(damping.brake);
         let mut undamped = None;
         // In the midst of a fall it would only be wasted work.
         if damping.shift <= FIRST_SHIFT * self.softest || damping.last < radius / 4.0 || damping.last < 0.01 {
-            if !damping.neutral {
+            if !damping.neutral && damping.brake == 0.0 {
                 undamped = self.convex_step_with(-flat, false)?;
             }
             if undamped.is_none() {
                 undamped = self.convex_step_with(doubtful, false)?;
-                damping.neutral |= undamped.is_some();
+                damping.neutral |= undamped.is_some() && damping.brake == 0.0;
             }
         }
         if let Some(solved) = undamped.filter(|solved| solved.size < 2.0 * radius) {

@@ -56,7 +56,7 @@ impl Guard {
             (fastest, turn) = (fastest.max(speed(interval, V3::ZERO)), turn.max(change(interval)[0].norm()));
         }
         let fastest = fastest * if scene.self_contact { 2.0 } else { 1.0 };
-        let (mut share, mut floor) = (0.0, None);
+        let (mut share, mut floor, mut widest) = (0.0, None, (0.0, 0.0));
         for look in 0..MAX_LOOKS {
             let (touches, sight) = match seen {
                 Some(seen) if look == 0 => seen,
@@ -75,7 +75,10 @@ impl Guard {
             });
             // Step after step may have closed in, and any nearer the gap's own error could hide the crossing.
             if tightest < floor || (floor > 0.0 && tightest < LAST_CLEARANCE && look == 0) {
-                return share;
+                // The way out of a groove leads straight into its other side, so a rod that is deep in one stops half way.
+                return if floor < LEAST_CLEARANCE && widest.0 > 0.0 { widest.0 } else { share };
+            } else if tightest > widest.1 {
+                widest = (share, tightest);
             }
             let mut free = (TURN_PER_LOOK / turn).min((sight + scene.radius / 2.0) / fastest);
             for touch in touches {

@@ -11,7 +11,7 @@ use rod_numeric::Tile;
 use super::beam::WIDTH;
 use super::scene::Scene;
 use super::survey::Survey;
-use super::thresholds::{SIGHT, SLIGHT};
+use super::thresholds::{DEEPEST_PUSH, INDENT, SIGHT, SLIGHT};
 use super::touch::{Lever, Touch};
 use super::track::Track;
 use crate::boundary::Constraints;
@@ -40,6 +40,8 @@ pub(crate) struct Pressing {
     pub(super) sight: f64,
     /// Those of the touches before these that pressed.
     pub earlier: Vec<Touch>,
+    /// The greatest force that may have gone astray as they handed theirs on.
+    pub(super) astray: f64,
     linear: Vec<Linear>,
     /// In a step's axes, each with the gradient of its gap.
     levers: Vec<(Lever, V3)>,
@@ -72,24 +74,20 @@ impl Pressing {
         copy(&mut self.survey.touches, pressed);
     }
 
-    /// Goes back to the touches of the last step.
-    pub(super) fn recall_earlier(&mut self) {
-        copy(&mut self.survey.touches, &self.earlier);
-    }
-
     pub(super) fn limit_forces(&mut self, most: f64) {
         self.survey.touches.iter_mut().for_each(|touch| touch.force = touch.force.min(most));
     }
 
     /// Finds the touches of a track, and hands the forces on to them. With a new `spring`, those that are pressed in press.
-    pub(super) fn renew(&mut self, scene: &Scene, track: &Track, spring: Option<f64>) {
+    pub(super) fn renew(&mut self, scene: &Scene, track: &Track, force: f64, spring: bool) {
         self.earlier.clear();
         self.earlier.extend(self.survey.touches.iter().filter(|touch| touch.presses));
         self.sight = self.sight.max(SIGHT.1);
         self.survey.run(scene, track, self.sight, &self.earlier);
-        self.earlier.iter().for_each(|earlier| earlier.hand_on(&mut self.survey.touches));
-        if let Some(spring) = spring {
-            self.spring = spring;
+        let astray = self.earlier.iter().map(|earlier| earlier.hand_on(&mut self.survey.touches, force.sqrt().recip()));
+        self.astray = astray.fold(0.0, f64::max);
+        if spring {
+            self.spring = force / INDENT;
             self.survey.touches.iter_mut().for_each(|touch| touch.presses |= touch.distance.value < -scene.gap_error);
         }
     }
@@ -126,8 +124,19 @@ impl Pressing {
                 reached: 0.0,
             });
         }
+        self.recede();
         (self.fixed, self.grip) = (self.tiles.len(), false);
         self.write_tiles();
+    }
+
+    /// Moves back each obstacle that the rod starts deep in, so that it comes to its place over several steps.
+    fn recede(&mut self) {
+        let mut rest = &mut self.linear[..];
+        for touches in self.survey.touches.chunk_by(|a, b| a.with == b.with) {
+            let own = rest.split_off_mut(..touches.len()).unwrap_or_default();
+            let depth = touches.iter().fold(0f64, |depth, touch| depth.max(-touch.distance.value));
+            own.iter_mut().for_each(|linear| linear.gap += (depth - DEEPEST_PUSH).max(0.0));
+        }
     }
 
     fn write_tiles(&mut self) {

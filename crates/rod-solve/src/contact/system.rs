@@ -6,7 +6,6 @@ use super::beam::{Beam, WIDTH};
 use super::guard::Guard;
 use super::pressing::Pressing;
 use super::scene::Scene;
-use super::thresholds::INDENT;
 use super::track::Track;
 use crate::boundary::Constraints;
 use crate::slices::copy;
@@ -41,9 +40,9 @@ impl Contacts {
         matrix: Option<&mut Matrix>,
     ) {
         // With no matrix the old factors are to serve, and those hold the old springs.
-        let spring = matrix.is_some().then(|| self.beam.force / INDENT);
+        let spring = matrix.is_some();
         constraints.hold_knots(supports, [0, WIDTH * self.beam.track.intervals()], self.slid(), gradient, matrix);
-        self.pressing.renew(&self.scene, &self.beam.track, spring);
+        self.pressing.renew(&self.scene, &self.beam.track, self.beam.force, spring);
         self.pressing.linearise(&self.beam.track, &self.beam.tangents, constraints);
     }
 

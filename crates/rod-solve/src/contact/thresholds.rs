@@ -61,6 +61,8 @@ pub(crate) const FIT_EVERY: usize = 40;
 
 /// The longest step, in radians or half lengths. The track is then longer than the rod by a few hundredths.
 pub(crate) const LONGEST_STEP: f64 = 0.25;
+/// A step pushes the rod at most this far out of an obstacle. Further would crumple it against its damping.
+pub(crate) const DEEPEST_PUSH: f64 = 0.02;
 /// A step changes a force by at most this many times the force.
 pub(crate) const FORCE_GROWTH: f64 = 3.0;
 /// Touches are sought within this many times the last step's motion, and at least within this length.
@@ -74,6 +76,10 @@ pub(crate) const PATIENCE: f64 = 1.2;
 pub(crate) const STALLED: [f64; 2] = [2e-4, 2e-3];
 /// A stalled iteration ends only if each force is this near to the normals of the rod, in radians.
 pub(crate) const SLANT: f64 = 2.0 * NOTCH;
+/// Nor unless the touches have the forces that the rod balances, to this share. That moves it by about 2e-5.
+pub(crate) const ASTRAY: f64 = 5e-5;
+/// A step foresees all but about this share of the change of a touch that goes on sliding, or stays on its knot.
+pub(crate) const UNFORESEEN: f64 = 0.02;
 /// An eigenvalue is neutral within this share of the force: the rounding of [`INDENT`], summed over many touches.
 pub(crate) const FLAT: f64 = 1e-6;
 /// The forces are iterated to this share, so a neutral eigenvalue can be as negative, up to this share of the softest.
@@ -81,6 +87,8 @@ pub(crate) const MARGINAL: (f64, f64) = (1e-4, 0.1);
 /// After a step it is in doubt by this many times the step and the force, up to this share of the force. Less lets a
 /// drift along a family feed itself.
 pub(crate) const DOUBT: (f64, f64) = (4.0, 0.02);
+/// A step that repeats this share of the last one is a drift down a slight slope, which that doubt only slows.
+pub(crate) const STEADY: f64 = 0.8;
 /// The first shift of a concave matrix, of the softest: about the least eigenvalue of a cantilever.
 pub(crate) const FIRST_SHIFT: f64 = 2.0;
 /// A matrix that stays concave for more iterations than this is not so from a poor prediction.
@@ -94,7 +102,7 @@ pub(crate) const OFF_A_SADDLE: [f64; 2] = [1e-3, 0.05];
 pub(crate) const FORCE_PER_INTERVAL: f64 = 4.0;
 /// The most changes of the set of pressing touches in one step. One that needs more is damped instead.
 pub(crate) const MAX_PIVOTS: usize = 60;
-/// The most iterations: on a stride along a path, and in a fall.
+/// The most iterations: for a stride along a path to find its branch, and in all.
 pub(crate) const MAX_ITERATIONS: [usize; 2] = [20, 1500];
 /// A stride that others follow ends with a step of this size, which leaves about its square. Less is mostly
 /// spent on a slow drift, which the next stride takes up anyway.
