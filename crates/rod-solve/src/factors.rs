@@ -68,8 +68,7 @@ impl Factors {
         copy(tiles, more_tiles);
         for i in (0..layout.banded).step_by(3) {
             for j in (i..layout.banded.min((i / width + 2) * width)).step_by(3) {
-                let mut mean =
-                    (matrix.block(i, j) + matrix.block(j, i).transpose()).scale(0.5).0.map(|column| column.0);
+                let mut mean = matrix.symmetric_block(i, j);
                 (0..3).filter(|_| i == j).for_each(|k| mean[k][k] += shift * metric.get(i + k, i + k));
                 tiles.push((i, j, mean));
             }

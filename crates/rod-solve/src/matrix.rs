@@ -108,6 +108,15 @@ impl Matrix {
         M3([0, 1, 2].map(|j| V3([0, 1, 2].map(|i| self.entries[start + i * down + j * right]))))
     }
 
+    /// The columns of such a block of the symmetric part, within the band.
+    pub(crate) fn symmetric_block(&self, row: usize, column: usize) -> [[f64; 3]; 3] {
+        let ((upper, down, _), (lower, ..)) = (self.layout.locate(row, column), self.layout.locate(column, row));
+        let (upper, lower) = (&self.entries[upper..][..2 * down + 3], &self.entries[lower..][..2 * down + 3]);
+        let mean = |i: usize, j: usize| (upper[i * down + j] + lower[j * down + i]) / 2.0;
+        let column = |j: usize| [mean(0, j), mean(1, j), mean(2, j)];
+        [column(0), column(1), column(2)]
+    }
+
     /// Adds to one entry.
     #[inline(always)]
     pub fn add(&mut self, row: usize, column: usize, value: f64) {

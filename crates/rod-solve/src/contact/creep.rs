@@ -43,10 +43,13 @@ struct Progress {
     stalls: usize,
     /// For how many iterations the matrix has been concave.
     concave: usize,
+    /// That of the last step.
+    turned: f64,
 }
 
 impl Progress {
-    const START: Self = Self { residual: f64::INFINITY, least: f64::INFINITY, bar: STALLED[0], stalls: 0, concave: 0 };
+    const START: Self =
+        Self { residual: f64::INFINITY, least: f64::INFINITY, bar: STALLED[0], stalls: 0, concave: 0, turned: 0.0 };
 
     fn note(&mut self, solved: Solved) {
         self.residual = solved.undamped.unwrap_or(f64::INFINITY).max(FORCE_AS_ANGLE * solved.force);
@@ -55,7 +58,7 @@ impl Progress {
             self.stalls += usize::from(self.residual < self.bar);
             self.bar = STALLED[1].min(self.bar * PATIENCE);
         }
-        self.least = self.least.min(self.residual);
+        (self.least, self.turned) = (self.least.min(self.residual), solved.turned);
     }
 
     fn has_stalled(&self) -> bool {
@@ -95,7 +98,9 @@ impl<D: Discretisation> Workspace<D> {
                 && if matches!(way, Way::Passing(_)) {
                     progress.residual < PASSING
                 } else {
-                    progress.has_stalled() && self.touches_hold()
+                    (progress.has_stalled() || (damping.neutral && progress.residual < SETTLED))
+                        && progress.turned < TURNED_FORCE
+                        && self.touches_hold()
                 };
             damping.brake = if progress.has_stalled() {
                 (GROWTH * damping.brake.max(self.doubtful(&damping))).min(self.loading())
@@ -116,6 +121,7 @@ impl<D: Discretisation> Workspace<D> {
                 continue;
             }
             let Some(solved) = solved else {
+                self.contacts.iter_mut().for_each(|contacts| contacts.pressing.recall_earlier());
                 return self.come_to_rest(progress.residual).map(|()| damping.stability());
             };
             if done {
@@ -155,7 +161,13 @@ impl<D: Discretisation> Workspace<D> {
         let (turned_back, kept_on) =
             (along < -TURNED_BACK * square, along / square.max((square * dot(step, step)).sqrt()));
         damping.doubt = if kept_on > STEADY { damping.doubt / 2.0 } else { (damping.doubt * 2.0).min(1.0) };
-        copy(&mut self.spare[LAST], if stuck { &[] } else { step });
+        // No shift stops steps that go to and fro across a corner of the branch, but one from half way does.
+        let halved = turned_back && damping.brake > 0.0;
+        if halved {
+            share /= 2.0;
+            self.step.iter_mut().for_each(|step| *step /= 2.0);
+        }
+        copy(&mut self.spare[LAST], if stuck || halved { &[] } else { &self.step[..self.layout.banded] });
         if stuck {
             self.leave_saddle(nudge);
         }
@@ -198,14 +210,16 @@ impl<D: Discretisation> Workspace<D> {
         self.loading() > limit + 100.0 * loads * (1.0 + loads.sqrt())
     }
 
-    /// Whether the touches have the forces of the last step, across the rod, with their gaps closed and none pressed in.
+    /// Whether the touches have all the forces of the last step, across the rod, with their gaps closed and none pressed in.
     fn touches_hold(&self) -> bool {
         self.contacts.iter().all(|own| {
-            let holds = |touch: &Touch| {
-                let (gap, error) = (touch.distance.value, own.scene.gap_error);
-                gap > -error && (touch.force <= 0.0 || (gap < error && touch.slant(&own.beam.track) < SLANT))
-            };
-            own.pressing.astray < ASTRAY * own.beam.force && own.pressing.touches().iter().all(holds)
+            let (now, before) = (own.pressing.touches(), &own.pressing.earlier);
+            let sum = |touches: &[Touch]| touches.iter().map(|touch| touch.force).sum::<f64>();
+            let off =
+                |touch: &Touch| if touch.force > 0.0 { touch.distance.value.abs() } else { -touch.distance.value };
+            sum(now) >= sum(before) * (1.0 - 1e-9)
+                && before.iter().all(|touch| touch.slant(&own.beam.track) < SLANT)
+                && now.iter().all(|touch| off(touch) < own.scene.gap_error)
         })
     }
 

@@ -41,6 +41,8 @@ pub(super) struct Solved {
     pub motion: f64,
     /// The greatest change of force, over the force.
     pub force: f64,
+    /// The [turned force](super::pressing::Pressing::turned_force), over the force.
+    pub turned: f64,
     /// The size of the step without damping, if the matrix is convex without.
     pub undamped: Option<f64>,
 }
@@ -132,7 +134,9 @@ impl<E: Equations> Workspace<E> {
             }
             let [turn, motion, force] = contacts.beam.measure(jointed(model)?, constraints.in_model_axes(step), 1.0);
             let size = turn.max(2.0 * motion).max(model.size(&[]));
-            return Ok(Some(Solved { size, motion, force: force / contacts.beam.force, undamped: Some(size) }));
+            let (loading, pressing) = (contacts.beam.force, &contacts.pressing);
+            let turned = pressing.turned_force(step, loading.sqrt().recip()) / loading;
+            return Ok(Some(Solved { size, motion, force: force / loading, turned, undamped: Some(size) }));
         }
         self.contacts.iter_mut().for_each(|contacts| contacts.pressing.undo());
         Ok(None)

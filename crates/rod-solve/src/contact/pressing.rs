@@ -4,14 +4,14 @@
 
 use std::ops::Range;
 
-use nalgebra::{Matrix3, Matrix5};
+use nalgebra::{Matrix3, Matrix5, Vector3, Vector5};
 use rod_lanes::{M3, V3};
 use rod_numeric::Tile;
 
 use super::beam::WIDTH;
 use super::scene::Scene;
 use super::survey::Survey;
-use super::thresholds::{DEEPEST_PUSH, INDENT, SIGHT, SLIGHT};
+use super::thresholds::{DEEPEST_PUSH, SIGHT, SLIGHT};
 use super::touch::{Lever, Touch};
 use super::track::Track;
 use crate::boundary::Constraints;
@@ -40,8 +40,6 @@ pub(crate) struct Pressing {
     pub(super) sight: f64,
     /// Those of the touches before these that pressed.
     pub earlier: Vec<Touch>,
-    /// The greatest force that may have gone astray as they handed theirs on.
-    pub(super) astray: f64,
     linear: Vec<Linear>,
     /// In a step's axes, each with the gradient of its gap.
     levers: Vec<(Lever, V3)>,
@@ -74,20 +72,24 @@ impl Pressing {
         copy(&mut self.survey.touches, pressed);
     }
 
+    /// Goes back to the touches of the last step.
+    pub(super) fn recall_earlier(&mut self) {
+        copy(&mut self.survey.touches, &self.earlier);
+    }
+
     pub(super) fn limit_forces(&mut self, most: f64) {
         self.survey.touches.iter_mut().for_each(|touch| touch.force = touch.force.min(most));
     }
 
     /// Finds the touches of a track, and hands the forces on to them. With a new `spring`, those that are pressed in press.
-    pub(super) fn renew(&mut self, scene: &Scene, track: &Track, force: f64, spring: bool) {
+    pub(super) fn renew(&mut self, scene: &Scene, track: &Track, spring: Option<f64>) {
         self.earlier.clear();
         self.earlier.extend(self.survey.touches.iter().filter(|touch| touch.presses));
         self.sight = self.sight.max(SIGHT.1);
         self.survey.run(scene, track, self.sight, &self.earlier);
-        let astray = self.earlier.iter().map(|earlier| earlier.hand_on(&mut self.survey.touches, force.sqrt().recip()));
-        self.astray = astray.fold(0.0, f64::max);
-        if spring {
-            self.spring = force / INDENT;
+        self.earlier.iter().for_each(|earlier| earlier.hand_on(&mut self.survey.touches));
+        if let Some(spring) = spring {
+            self.spring = spring;
             self.survey.touches.iter_mut().for_each(|touch| touch.presses |= touch.distance.value < -scene.gap_error);
         }
     }
@@ -218,6 +220,19 @@ impl Pressing {
             let touch = &mut self.survey.touches[i];
             touch.force = if touch.presses { -self.spring * self.linear[i].gap_after } else { 0.0 };
         }
+    }
+
+    /// The most that a step adds to the force of a touch by turning or moving it: the rod then balances that much more
+    /// than the touch shows. A moment counts as a force at this `arm`.
+    pub(super) fn turned_force(&self, step: &[f64], arm: f64) -> f64 {
+        let turned = self.linear.iter().filter_map(|linear| {
+            let change = |(lever, _): &(Lever, V3)| {
+                lever.derivative() * Vector3::from_column_slice(&step[3 * lever.part..][..3])
+            };
+            let load = linear.stiffness? * self.levers[linear.levers.clone()].iter().map(change).sum::<Vector5<f64>>();
+            Some(load.xyz().norm() + (load[3].abs() + load[4].abs()) / arm)
+        });
+        turned.fold(0.0, f64::max)
     }
 
     /// How far a step takes the touches that do not press into their obstacles, in all.

@@ -11,7 +11,7 @@ use super::obstacle::{Channel, Obstacle};
 use super::scene::Scene;
 use super::spacing::by_turning;
 use super::survey::Survey;
-use super::thresholds::{BURIED, CLOSEST_POINTS, GROWTH, LEAST_CLEARANCE, SIGHT, THROUGH, TILT};
+use super::thresholds::{BURIED, CLOSEST_POINTS, COIL, GROWTH, LEAST_CLEARANCE, SIGHT, THROUGH, TILT};
 use super::touch::Touch;
 use super::track::Track;
 use crate::mesh::grade;
@@ -120,17 +120,17 @@ impl Start {
         }
         let (mut corners, mut heading) = (vec![scene.ends[0]], supports.poses.base.tangent());
         let goal = supports.posed(1).then_some(scene.ends[1]);
-        let mut spacing = 1f64;
+        let mut narrowest = 1f64;
         while let Some(&at) = corners.last().filter(|_| !channels.is_empty()) {
             let away = |channel: &Channel| channel.axis_distance(at, heading, channel.nearest_side(at, 0)).value;
             let nearest = (0..channels.len()).min_by(|&a, &b| away(channels[a]).total_cmp(&away(channels[b])));
             let channel = channels.swap_remove(nearest.unwrap_or(0));
             corners.extend(channel.way(at, heading, goal));
-            (heading, spacing) = (corners.last().map_or(heading, |&last| last - at), spacing.min(channel.radius));
+            (heading, narrowest) = (corners.last().map_or(heading, |&last| last - at), narrowest.min(channel.radius));
         }
         corners.extend(goal.filter(|_| scene.held[1]));
         // Evenly spaced points keep the spline from swinging wide of a corner.
-        let (mut points, mut tau, spacing) = (vec![(0.0, corners[0])], 0.0, spacing.max(2.0 * CLOSEST_POINTS));
+        let (mut points, mut tau, spacing) = (vec![(0.0, corners[0])], 0.0, narrowest.max(2.0 * CLOSEST_POINTS));
         for &[from, to] in corners.array_windows() {
             let length = (to - from).norm().min(2.0);
             let (parts, way) = ((length / spacing).ceil(), unit(to - from).unwrap_or_default());
@@ -142,7 +142,14 @@ impl Start {
             points.iter_mut().for_each(|point| point.0 /= tau.max(CLOSEST_POINTS));
         }
         points.retain(|point| point.0 <= 1.0);
-        Self::twisted(through(&points, supports, scene), supports)
+        let mut track = through(&points, supports, scene);
+        // A rod that had to find all its slack a place at once would crumple.
+        if scene.held[1] && tau < 1.0 {
+            let radius = COIL.0 * (narrowest - scene.radius);
+            track.coil(radius, ((1.0 - tau * tau).sqrt() / radius).min(COIL.1));
+            track = track.evenly(INTERVALS);
+        }
+        Self::twisted(track, supports)
     }
 
     /// What it is nearest to, if it touches anything, and whether it is in that.

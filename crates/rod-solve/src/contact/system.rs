@@ -6,6 +6,7 @@ use super::beam::{Beam, WIDTH};
 use super::guard::Guard;
 use super::pressing::Pressing;
 use super::scene::Scene;
+use super::thresholds::INDENT;
 use super::track::Track;
 use crate::boundary::Constraints;
 use crate::slices::copy;
@@ -40,9 +41,9 @@ impl Contacts {
         matrix: Option<&mut Matrix>,
     ) {
         // With no matrix the old factors are to serve, and those hold the old springs.
-        let spring = matrix.is_some();
+        let spring = matrix.is_some().then(|| self.beam.force / INDENT);
         constraints.hold_knots(supports, [0, WIDTH * self.beam.track.intervals()], self.slid(), gradient, matrix);
-        self.pressing.renew(&self.scene, &self.beam.track, self.beam.force, spring);
+        self.pressing.renew(&self.scene, &self.beam.track, spring);
         self.pressing.linearise(&self.beam.track, &self.beam.tangents, constraints);
     }
 

@@ -74,12 +74,12 @@ pub(crate) const LEAST_TOLERANCE: f64 = 1e-8;
 pub(crate) const STALLS: usize = 2;
 pub(crate) const PATIENCE: f64 = 1.2;
 pub(crate) const STALLED: [f64; 2] = [2e-4, 2e-3];
+/// A rod with a neutral direction has stalled after any step this small. More would only move it among equal shapes.
+pub(crate) const SETTLED: f64 = 5e-5;
 /// A stalled iteration ends only if each force is this near to the normals of the rod, in radians.
 pub(crate) const SLANT: f64 = 2.0 * NOTCH;
-/// Nor unless the touches have the forces that the rod balances, to this share. That moves it by about 2e-5.
-pub(crate) const ASTRAY: f64 = 5e-5;
-/// A step foresees all but about this share of the change of a touch that goes on sliding, or stays on its knot.
-pub(crate) const UNFORESEEN: f64 = 0.02;
+/// Nor unless the rod balances the touches' forces to this share of the force. That leaves it about 2e-5 out of place.
+pub(crate) const TURNED_FORCE: f64 = 5e-5;
 /// An eigenvalue is neutral within this share of the force: the rounding of [`INDENT`], summed over many touches.
 pub(crate) const FLAT: f64 = 1e-6;
 /// The forces are iterated to this share, so a neutral eigenvalue can be as negative, up to this share of the softest.
@@ -125,6 +125,8 @@ pub(crate) const MAX_STARTS: usize = 6;
 pub(crate) const CLOSEST_POINTS: f64 = 2e-3;
 /// A start that fails is tried again with its middle turned this far about the chord.
 pub(crate) const TILT: f64 = 1.2;
+/// A start in a channel takes up its slack in a coil that fills this share of the room, with at most this many radians.
+pub(crate) const COIL: (f64, f64) = (0.9, 200.0);
 /// A guess passes through an obstacle if its curve has less clearance than this.
 pub(crate) const THROUGH: f64 = 0.3;
 /// So does one with a point this deep in an obstacle. A rough guess may cut a corner by less.

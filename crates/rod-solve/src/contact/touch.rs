@@ -10,7 +10,7 @@ use rod_core::Touched;
 use rod_lanes::{M3, V3};
 
 use super::obstacle::Distance;
-use super::thresholds::{RIDGE, UNFORESEEN};
+use super::thresholds::RIDGE;
 use super::track::{Place, Track};
 use crate::aligning;
 
@@ -68,9 +68,8 @@ impl Touch {
         (self.with, self.places[0].tau)
     }
 
-    /// Gives its force to the nearest of some later touches, which must be in order. Tells how much of that force the rod
-    /// is not known to balance there, counting a move of one bending `length` as a radian.
-    pub(super) fn hand_on(&self, later: &mut [Self], length: f64) -> f64 {
+    /// Gives its force to the nearest of some later touches, which must be in order.
+    pub(super) fn hand_on(&self, later: &mut [Self]) {
         let ([reach, other_reach], tau) = (self.places.map(|place| 2.0 * place.length), self.key().1);
         let first = later.partition_point(|touch| touch.key() < (self.with, tau - reach));
         let near = later[first..].iter_mut().take_while(|touch| touch.key() <= (self.with, tau + reach));
@@ -81,17 +80,15 @@ impl Touch {
         let unlike = |touch: &Self| apart(touch, 0) + touch.distance.value.max(0.0).sqrt() + stops(touch);
         let nearest =
             near.filter(|touch| apart(touch, 1) <= 2.0 * other_reach).min_by(|a, b| unlike(a).total_cmp(&unlike(b)));
-        let force = self.force.max(0.0);
-        let Some(touch) = nearest else { return force };
-        (touch.presses, touch.force) = (true, touch.force + force);
-        let change = (touch.distance.normal - self.distance.normal).norm() + apart(touch, 0) / length;
-        force * change * if touch.slides == self.slides { UNFORESEEN } else { 1.0 }
+        if let Some(touch) = nearest {
+            (touch.presses, touch.force) = (true, touch.force + self.force.max(0.0));
+        }
     }
 
-    /// How far its normal is from that of the track, in radians. An end may be pushed from any side.
+    /// How far its normal is from that of a later track, in radians. An end may be pushed from any side.
     pub(super) fn slant(&self, track: &Track) -> f64 {
         let inner = self.sides().filter(|(place, _)| 0.0 < place.tau && place.tau < 1.0);
-        inner.map(|(place, _)| self.distance.normal.dot(track.at(place)[1]).abs()).fold(0.0, f64::max)
+        inner.map(|(place, _)| self.distance.normal.dot(track.at(track.place(place.tau))[1]).abs()).fold(0.0, f64::max)
     }
 
     /// Gives each lever that it has, from base to tip. One that stays on a knot has only that knot's motion.

@@ -1,8 +1,11 @@
 //! The centreline as obstacles see it: the cubic spline through a position and a tangent at each knot.
 
+use std::f64::consts::{PI, TAU};
+
 use rod_lanes::V3;
 use rod_numeric::interval;
 
+use crate::rotation::{across, unit};
 use crate::slices::copy;
 
 /// A place on the track.
@@ -137,6 +140,20 @@ impl Track {
         Self { knots: knots.clone().collect(), nodes: knots.map(node).collect() }
     }
 
+    /// Winds an even track round itself, at this distance and by this many radians. Its ends stay as they are.
+    pub(super) fn coil(&mut self, radius: f64, angle: f64) {
+        let (mut outward, ramp) = (across(self.nodes[0][0]), (PI / angle).min(0.5));
+        for ([tangent, position], &tau) in self.nodes.iter_mut().zip(&self.knots) {
+            let Some(along) = unit(*tangent) else { continue };
+            outward = unit(outward - along * along.dot(outward)).unwrap_or(outward);
+            let ((sin, cos), x) = ((angle * tau).sin_cos(), (tau.min(1.0 - tau) / ramp).min(1.0));
+            let (radial, size) = (outward * cos + along.cross(outward) * sin, radius * x * x * (3.0 - 2.0 * x));
+            let widening = (6.0 * radius * x * (1.0 - x) / ramp).copysign(0.5 - tau);
+            *position += radial * size;
+            *tangent += radial * widening + along.cross(radial) * (size * angle);
+        }
+    }
+
     /// Gauss's integral, in turns, by the midpoint rule.
     pub(super) fn writhe(&self) -> f64 {
         let sides: Vec<_> = self.nodes.array_windows().map(|[a, b]| (b[1] - a[1], (a[1] + b[1]) * 0.5)).collect();
@@ -146,6 +163,6 @@ impl Track {
             let apart = (a.1 - b.1).norm().max(a.0.norm() / 2.0);
             a.0.cross(b.0).dot(a.1 - b.1) / apart.powi(3)
         };
-        pairs.map(term).sum::<f64>() / std::f64::consts::TAU
+        pairs.map(term).sum::<f64>() / TAU
     }
 }

@@ -17,7 +17,7 @@ type Scene = fn(&mut Random, &mut Value, f64) -> Steps;
 type Steps = Box<dyn FnMut(&mut Random) -> Value>;
 
 /// The cases take these in turn.
-const SCENES: [(&str, Scene); 12] = [
+const SCENES: [(&str, Scene); 13] = [
     ("table", obstacles::table),
     ("cable", obstacles::cable),
     ("walls", obstacles::walls),
@@ -30,6 +30,7 @@ const SCENES: [(&str, Scene); 12] = [
     ("ring", tangles::ring),
     ("ply", tangles::ply),
     ("knot", tangles::knot),
+    ("insertion", channels::insertion),
 ];
 
 pub(in crate::robustness) fn names() -> [&'static str; SCENES.len()] {
