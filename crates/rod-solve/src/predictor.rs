@@ -22,6 +22,8 @@ pub(crate) type Signature = [Pack; HEAD];
 pub(crate) fn signature(Supports { poses: Ends { base, tip, chord }, at, rod, .. }: &Supports) -> Signature {
     let (loads, force) = (&at.loads, at.loads.fixed[1] * 0.1);
     let rest = (loads.fixed[0] + loads.follower[0] * 0.7 + loads.follower[1] * 0.1) * 0.3 + loads.field * 10.0;
+    // With contact the state holds positions in the world. A move of the base alone must not cancel in the sum.
+    let chord = if rod.rig().has_contact() { *chord + at.poses.origin * (0.4 / rod.length()) } else { *chord };
     let mut second =
         Pack([chord[0], chord[1], chord[2] + rest[0], force[0], force[1], force[2], loads.factor + rest[1], rest[2]]);
     for (i, (value, route)) in at.drive.iter().zip(rod.routes()).enumerate() {

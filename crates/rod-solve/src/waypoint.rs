@@ -3,6 +3,7 @@
 use rod_core::{InputError, Step, Support};
 use rod_lanes::{Quat, V3};
 
+use crate::contact::thresholds::LONGEST_CARRY;
 use crate::rotation::{exp, log, nearer_sign, twist};
 use crate::slices::copy;
 use crate::thresholds::path::{BEND_PER_CHORD, BENDING_FORCE};
@@ -177,6 +178,9 @@ impl Leg {
             // A pull of many offsets only pays out slack.
             if rod.pulled() > 0 { change / route.lever().max(-0.1 * here.drive[i]) } else { change * route.lever() }
         });
+        // With contact it also matters where in the world the rod is.
+        let carried = if rod.rig().has_contact() { self.to.poses.origin - self.from.poses.origin } else { V3::ZERO };
+        bending += (BEND_PER_CHORD * carried.norm() / rod.length()).min(LONGEST_CARRY);
         self.from.poses.distance(&self.to.poses).max(bending + by_tendons.fold(0.0, f64::max))
     }
 }

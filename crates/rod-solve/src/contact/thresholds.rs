@@ -111,6 +111,8 @@ pub(crate) const PASSING: f64 = 0.02;
 pub(crate) const EASY: usize = 9;
 /// The most radians on a stride along a path.
 pub(crate) const ALONG_A_PATH: f64 = 0.6;
+/// A move of the base counts as at most this many radians, so that a long way through free space takes few strides.
+pub(crate) const LONGEST_CARRY: f64 = 30.0;
 /// A branch that cannot be followed by this stride has ended. Each new touch is a corner of it, so less tells nothing.
 pub(crate) const SHORTEST_STRIDE: f64 = 2e-3;
 /// A fall from a shape with touches is a snap if it turns the rod this far. A touch that slips past a knot does less.
