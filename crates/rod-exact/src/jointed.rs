@@ -13,7 +13,8 @@ impl Jointed for Shooting {
 
     fn span(&self, interval: usize) -> Span {
         let (pack, lane) = (&self.packs[interval / LANES], interval % LANES);
-        let [start, end, by_force] = pack.stiffness.span.each_ref().map(|rates| rates.lane(lane));
+        let [start, end, by_force] = &pack.stiffness.span;
+        let (start, end, by_force) = (start.lane(lane), end.lane(lane), by_force.lane(lane));
         Span {
             vector: pack.span.lane(lane) + start * pack.gaps[0].lane(lane) + end * pack.gaps[1].lane(lane),
             by_turns: [start, end],

@@ -187,6 +187,8 @@ impl<D: Discretisation> Engine<D> {
             return error;
         } else if let Some(overpulled) = self.work.pulls.conflict() {
             return overpulled;
+        } else if let Some(tight) = self.work.contacts.as_ref().and_then(|contacts| contacts.drawn_tight()) {
+            return tight.into();
         }
         self.go_to_end();
         let supports = &self.work.supports;

@@ -105,16 +105,27 @@ impl Matrix {
     #[inline(always)]
     pub(crate) fn block(&self, row: usize, column: usize) -> M3 {
         let (start, down, right) = self.layout.locate(row, column);
-        M3([0, 1, 2].map(|j| V3([0, 1, 2].map(|i| self.entries[start + i * down + j * right]))))
+        let (entries, mut block) = (&self.entries[start..=start + 2 * (down + right)], M3::scalar(0.0));
+        for i in 0..3 {
+            for j in 0..3 {
+                block.0[j][i] = entries[i * down + j * right];
+            }
+        }
+        block
     }
 
     /// The columns of such a block of the symmetric part, within the band.
+    #[inline(always)]
     pub(crate) fn symmetric_block(&self, row: usize, column: usize) -> [[f64; 3]; 3] {
         let ((upper, down, _), (lower, ..)) = (self.layout.locate(row, column), self.layout.locate(column, row));
         let (upper, lower) = (&self.entries[upper..][..2 * down + 3], &self.entries[lower..][..2 * down + 3]);
-        let mean = |i: usize, j: usize| (upper[i * down + j] + lower[j * down + i]) / 2.0;
-        let column = |j: usize| [mean(0, j), mean(1, j), mean(2, j)];
-        [column(0), column(1), column(2)]
+        let mut columns = [[0.0; 3]; 3];
+        for i in 0..3 {
+            for j in 0..3 {
+                columns[j][i] = (upper[i * down + j] + lower[j * down + i]) / 2.0;
+            }
+        }
+        columns
     }
 
     /// Adds to one entry.
@@ -131,6 +142,17 @@ impl Matrix {
         for i in 0..3 {
             for j in 0..3 {
                 entries[i * down + j * right] += block[j][i];
+            }
+        }
+    }
+
+    /// Adds four blocks that lie side by side within the band.
+    #[inline(always)]
+    pub(crate) fn add_blocks(&mut self, row: usize, column: usize, blocks: [M3; 4]) {
+        let (start, down, _) = self.layout.locate(row, column);
+        for i in 0..3 {
+            for (k, entry) in self.entries[start + i * down..][..12].iter_mut().enumerate() {
+                *entry += blocks[k / 3][k % 3][i];
             }
         }
     }

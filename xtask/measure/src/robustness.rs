@@ -223,6 +223,30 @@ fn table(rows: &[Row]) -> Table {
 mod tests {
     use super::*;
 
+    fn scene(seed: u64, case: usize) -> Attempt {
+        let model = rod_files::model(judge::EXACT, None).unwrap().into();
+        let cases = Cases { family: Family::Scenes, kind: Kind::Jump, seed };
+        let attempt = trial::run(&model, cases, 1, Some(case), |_| true).remove(0);
+        assert!(matches!(attempt.verdict, Verdict::Verified { .. }), "case {case} of seed {seed}: {}", attempt.verdict);
+        attempt
+    }
+
+    #[test]
+    fn a_knot_of_the_mesh_does_not_catch_on_a_corner_of_a_channel() {
+        assert!(scene(2, 1451).touched && scene(3, 242).touched);
+    }
+
+    #[test]
+    fn a_step_is_damped_further_if_its_pivots_turn_concave() {
+        assert!(scene(7, 983).touched && scene(3, 1724).touched);
+    }
+
+    #[test]
+    fn in_a_channel_a_fork_is_no_snap_and_a_small_jump_is_one() {
+        assert!(!scene(7, 2334).snapped && !scene(7, 1645).snapped);
+        assert!(scene(7, 3660).snapped);
+    }
+
     #[test]
     fn only_exact_must_solve_and_no_model_may_be_wrong() {
         let meets = |model: &str, odd_one: Verdict, count: usize, seconds: f64| {

@@ -24,9 +24,9 @@ pub(super) const WIDTH: usize = 6;
 struct Element {
     /// The applied force beyond its middle, at a load factor of 1.
     load: V3,
-    /// K, the blocks of V, and x₊ − x₋ − s.
+    /// K, the derivatives of s by the turns of its ends, and x₊ − x₋ − s.
     stiffness: M3,
-    apart: [M3; 4],
+    by_turns: [M3; 2],
     defect: V3,
     /// δn, in the step that was last measured.
     force_step: V3,
@@ -152,19 +152,20 @@ impl Beam {
 
     /// Adds Vᵀ K V for each interval, and the turning of a follower force.
     fn add_stiffnesses(&mut self, model: &dyn Jointed, supports: &Supports, matrix: &mut Matrix) {
-        let (pulled, tensions, identity) = (supports.rod.pulled(), matrix.layout.banded, M3::scalar(1.0));
+        let (pulled, tensions) = (supports.rod.pulled(), matrix.layout.banded);
         // A straight rod has no tension to find, and must not take one from how little it sags between the knots.
         let slack = supports.slack().abs();
         let give =
             if slack <= NO_SLACK { STRETCH.0 } else { STRETCH.0.min(STRETCH.1 * slack.max(INDENT)) } / self.force;
-        for (i, Element { stiffness, apart, .. }) in self.elements.iter_mut().enumerate() {
+        for (i, Element { stiffness, by_turns, .. }) in self.elements.iter_mut().enumerate() {
             let (span, start) = (model.span(i), WIDTH * i);
             let compliance = (span.by_force + span.by_force.transpose()).scale(0.5);
             *stiffness = compliance.plus_diagonal(give * self.track.knot(i).length).inverse();
-            *apart = [-span.by_turns[0], -identity, -span.by_turns[1], identity];
-            let weighted = apart.map(|block| block.transpose() * *stiffness);
-            for (a, b) in (0..16).map(|k| (k / 4, k % 4)) {
-                matrix.add_block(start + 3 * a, start + 3 * b, weighted[a] * apart[b]);
+            *by_turns = span.by_turns;
+            let (first, last) = (by_turns[0].transpose() * *stiffness, by_turns[1].transpose() * *stiffness);
+            let weighted = [-first, -*stiffness, -last, *stiffness];
+            for (a, &row) in weighted.iter().enumerate() {
+                matrix.add_blocks(start + 3 * a, start, [-(row * by_turns[0]), -row, -(row * by_turns[1]), row]);
             }
             for j in 0..pulled {
                 let shortening = -model.span_by_tension(i, j);
@@ -196,9 +197,10 @@ impl Beam {
             // The applied forces between the ends act through the model's spans, and on the base.
             let (closing, push) =
                 (element.stiffness * element.defect, self.forces[i] - element.load * conditions.load_factor);
-            (0..4).for_each(|a| {
-                add(2 * i + a, element.apart[a].tr_mul(if a % 2 == 1 { closing + push } else { closing }))
-            });
+            for (end, sign) in [(0, -1.0), (1, 1.0)] {
+                add(2 * (i + end), -element.by_turns[end].tr_mul(closing));
+                add(2 * (i + end) + 1, (closing + push) * sign);
+            }
             lengths.iter_mut().enumerate().for_each(|(j, length)| *length -= model.span_by_tension(i, j).dot(closing));
         }
         self.tangents.push(conditions.ends.tip.tangent());
@@ -214,8 +216,9 @@ impl Beam {
         let (parts, mut squares) = (knots.as_chunks::<3>().0, [0f64; 3]);
         let mut note = |k: usize, vector: V3| squares[k] = squares[k].max(vector.dot(vector));
         for (i, element) in self.elements.iter_mut().enumerate() {
-            let mut apart =
-                (0..4).fold(element.defect * share, |sum, a| element.apart[a].mul_add(V3(parts[2 * i + a]), sum));
+            let part = |a: usize| V3(parts[2 * i + a]);
+            let followed = element.by_turns[0] * part(0) + element.by_turns[1] * part(2);
+            let mut apart = element.defect * share + (part(3) - part(1)) - followed;
             tensions.iter().enumerate().for_each(|(j, change)| apart -= model.span_by_tension(i, j) * *change);
             element.force_step = element.stiffness * apart;
             let length = self.track.knot(i).length;

@@ -113,7 +113,8 @@ impl<D: Discretisation> Workspace<D> {
             let resting = done
                 || (progress.residual < NEARLY_AT_REST && iteration > 3)
                 || ((iteration + 1).is_multiple_of(FIT_EVERY) && damping.last < 10.0 * NEARLY_AT_REST);
-            if resting && self.fit_mesh(Fit::Resting { coarsen: coarsen && done })? {
+            let stuck = !done && progress.stalls > STUCK.0;
+            if resting && self.fit_mesh(if stuck { Fit::Stuck } else { Fit::Resting { coarsen: coarsen && done } })? {
                 (coarsen, damping.last, damping.radius) = (false, STALLED[0], LONGEST_STEP);
                 progress = Progress { bar: progress.bar, ..Progress::START };
                 self.spare[STATE].clear();

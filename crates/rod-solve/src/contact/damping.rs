@@ -83,17 +83,8 @@ impl<E: Equations> Workspace<E> {
             damping.shift = 0.0;
             return Ok(solved);
         }
-        let mut shift = (damping.shift / GROWTH).max(FIRST_SHIFT * self.softest);
-        let mut grip = false;
-        let mut solved = loop {
-            if let Some(solved) = self.convex_step_with(shift, grip)? {
-                break solved;
-            } else if shift > HOPELESS_SHIFT * self.loading() {
-                return Err(Failure::Diverged);
-            } else if std::mem::replace(&mut grip, true) {
-                shift *= GROWTH;
-            }
-        };
+        let (mut shift, mut grip) = ((damping.shift / GROWTH).max(FIRST_SHIFT * self.softest), false);
+        let mut solved = self.least_damped_step(&mut shift, &mut grip)?;
         while solved.size > 1.5 * radius {
             let more = shift * (solved.size / radius).clamp(GROWTH, GROWTH.powi(3));
             match self.convex_step_with(more, grip)? {
@@ -102,13 +93,27 @@ impl<E: Equations> Workspace<E> {
                 }
                 // It is the supports or the obstacles that call for so long a step, and no shift shortens that.
                 _ => {
-                    solved = self.convex_step_with(shift, grip)?.ok_or(Failure::Diverged)?;
+                    // The pivots now start from other touches, and may meet a concave matrix that they missed before.
+                    solved = self.least_damped_step(&mut shift, &mut grip)?;
                     break;
                 }
             }
         }
         damping.shift = shift;
         Ok(Solved { undamped: undamped.map(|solved| solved.size), ..solved })
+    }
+
+    /// Lets the touches grip, and then raises the shift, until there is a step.
+    fn least_damped_step(&mut self, shift: &mut f64, grip: &mut bool) -> Result<Solved, Failure> {
+        loop {
+            if let Some(solved) = self.convex_step_with(*shift, *grip)? {
+                return Ok(solved);
+            } else if *shift > HOPELESS_SHIFT * self.loading() {
+                return Err(Failure::Diverged);
+            } else if std::mem::replace(grip, true) {
+                *shift *= GROWTH;
+            }
+        }
     }
 
     /// Factors with a shift, and tells whether the matrix is then that of a stable rod.

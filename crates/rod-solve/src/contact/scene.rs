@@ -17,7 +17,7 @@ pub(crate) struct Scene {
     pub(super) self_contact: bool,
     /// The contact radius, and the error that a gap may have.
     pub(super) radius: f64,
-    pub(super) gap_error: f64,
+    pub gap_error: f64,
     /// The positions of the ends' poses, and which ends are held right there.
     pub(super) ends: [V3; 2],
     pub(super) held: [bool; 2],

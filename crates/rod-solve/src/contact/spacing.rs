@@ -6,7 +6,8 @@ use rod_numeric::interval;
 
 use super::beam::jointed;
 use super::system::Contacts;
-use super::thresholds::{GROWTH, MAX_HALVINGS, OPEN_GAP_ERROR, TURN_PER_INTERVAL};
+use super::thresholds::{GROWTH, MAX_HALVINGS, OPEN_GAP_ERROR, STUCK, TURN_PER_INTERVAL};
+use super::touch::Touch;
 use super::track::Track;
 use crate::mesh::grade;
 use crate::workspace::Workspace;
@@ -19,6 +20,8 @@ pub(super) enum Fit {
     Moving,
     /// It is nearly at rest. If `coarsen`, a mesh that is far too fine is changed too.
     Resting { coarsen: bool },
+    /// It goes to and fro for ever, as where a touch straddles a knot, so the knots at the touches must move.
+    Stuck,
 }
 
 impl<D: Discretisation> Workspace<D> {
@@ -30,6 +33,11 @@ impl<D: Discretisation> Workspace<D> {
         let slack = if fit == Fit::Moving { TURN_PER_INTERVAL[1] / TURN_PER_INTERVAL[0] } else { 1.0 };
         if fit != Fit::Moving {
             contacts.by_touches(|tau| model.section(tau), spacing);
+        }
+        if fit == Fit::Stuck {
+            for (place, _) in contacts.pressing.pressed().flat_map(Touch::sides) {
+                spacing[place.interval] = spacing[place.interval].min(STUCK.1 * place.length);
+            }
         }
         let needed = knots.array_windows().zip(&*spacing).any(|([from, to], spacing)| to - from > slack * spacing);
         grade(spacing, knots, GROWTH);

@@ -56,6 +56,13 @@ impl Survey {
             (0..track.intervals()).for_each(|interval| search.strands(interval));
         }
         self.touches.sort_unstable_by(|a, b| a.with.cmp(&b.with).then(a.key().1.total_cmp(&b.key().1)));
+        self.touches.dedup_by(|next, kept| {
+            if kept.would_catch(next, track) {
+                *kept = *next;
+                return true;
+            }
+            next.would_catch(kept, track)
+        });
     }
 }
 

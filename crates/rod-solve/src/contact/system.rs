@@ -1,12 +1,14 @@
 //! The parts of contact together, as the workspace sees them.
 
+use rod_core::{Failure, Touched};
 use rod_lanes::V3;
 
 use super::beam::{Beam, WIDTH};
 use super::guard::Guard;
 use super::pressing::Pressing;
 use super::scene::Scene;
-use super::thresholds::INDENT;
+use super::thresholds::{INDENT, TIGHT_BEND};
+use super::touch::Touch;
 use super::track::Track;
 use crate::boundary::Constraints;
 use crate::slices::copy;
@@ -74,6 +76,14 @@ impl Contacts {
         let ([on_base, on_tip], slid) = (supports.applied_forces(), self.slid());
         evaluation.lagrangian -= shared.dot(evaluation.gap) + on_base.dot(slid[0]) + on_tip.dot(slid[1]);
         evaluation
+    }
+
+    /// The cause of a failure, if a strand is wrapped about as closely round another as their thickness allows.
+    pub(crate) fn drawn_tight(&self) -> Option<Failure> {
+        let (track, touches) = (&self.beam.track, self.pressing.pressed().chain(&self.pressing.earlier));
+        let mut sides = touches.filter(|touch| touch.with == Touched::Itself).flat_map(Touch::sides);
+        let tight = sides.any(|(at, _)| 2.0 * self.scene.radius * track.bend(track.place(at.tau)).norm() > TIGHT_BEND);
+        tight.then_some(Failure::Unrepresentable("a knot or a loop in the rod is drawn tight; give it more slack"))
     }
 
     /// The part that the guard allows of a step in the world's axes, which closes a `share` of the defects.

@@ -15,6 +15,8 @@ pub(crate) const NOTCH: f64 = 2e-3;
 pub(crate) const SHARPER: f64 = 10.0;
 /// A knot whose gap has at most this slope is a touch too, since one step can make it the nearest place.
 pub(crate) const GLANCING: f64 = 0.2;
+/// Unless it is within this share of its interval from a touch that slides, and slants: it is then no touch.
+pub(crate) const FLANK: f64 = 0.02;
 /// A touch that has moved by this share of its interval leaves one behind, where the gap's slope is under this.
 pub(crate) const MOVED: f64 = 0.05;
 pub(crate) const LEFT_BEHIND: f64 = 0.01;
@@ -74,6 +76,8 @@ pub(crate) const LEAST_TOLERANCE: f64 = 1e-8;
 pub(crate) const STALLS: usize = 2;
 pub(crate) const PATIENCE: f64 = 1.2;
 pub(crate) const STALLED: [f64; 2] = [2e-4, 2e-3];
+/// After this many that have not ended it, the intervals at the touches shrink to this share.
+pub(crate) const STUCK: (usize, f64) = (40, 0.8);
 /// A rod with a neutral direction has stalled after any step this small. More would only move it among equal shapes.
 pub(crate) const SETTLED: f64 = 5e-5;
 /// A stalled iteration ends only if each force is this near to the normals of the rod, in radians.
@@ -115,8 +119,8 @@ pub(crate) const ALONG_A_PATH: f64 = 0.6;
 pub(crate) const LONGEST_CARRY: f64 = 30.0;
 /// A branch that cannot be followed by this stride has ended. Each new touch is a corner of it, so less tells nothing.
 pub(crate) const SHORTEST_STRIDE: f64 = 2e-3;
-/// A fall from a shape with touches is a snap if it turns the rod this far. A touch that slips past a knot does less.
-pub(crate) const SNAP: f64 = 0.15;
+/// A strand that presses on another and bends by this much over its own thickness is drawn tight round it.
+pub(crate) const TIGHT_BEND: f64 = 0.5;
 /// With the force far beyond the loads, an iteration that fails above the first of these has done so because the rod
 /// cannot get to where it must, and one that reaches the second is given up.
 pub(crate) const JAMMED: [f64; 2] = [1e5, 1e7];

@@ -10,7 +10,7 @@ use rod_core::Touched;
 use rod_lanes::{M3, V3};
 
 use super::obstacle::Distance;
-use super::thresholds::RIDGE;
+use super::thresholds::{FLANK, RIDGE, SLANT};
 use super::track::{Place, Track};
 use crate::aligning;
 
@@ -91,6 +91,17 @@ impl Touch {
         inner.map(|(place, _)| self.distance.normal.dot(track.at(track.place(place.tau))[1]).abs()).fold(0.0, f64::max)
     }
 
+    /// Whether it is a fixed place on the flank of a sharp touch that slides. Both would press as it passed there, and its
+    /// slanting force could hold the rod as friction does.
+    pub(super) fn would_catch(&self, sharp: &Self, track: &Track) -> bool {
+        let near = |side: usize, share: f64| {
+            (self.places[side].tau - sharp.places[side].tau).abs() < share * self.places[side].length
+        };
+        (self.slides[0], sharp.slides[0], self.with) == (false, true, sharp.with)
+            && (near(0, FLANK) && near(1, 1.0) && 0.0 < self.key().1 && self.key().1 < 1.0)
+            && self.distance.normal.dot(track.at(self.places[0])[1]).abs() > SLANT
+    }
+
     /// Gives each lever that it has, from base to tip. One that stays on a knot has only that knot's motion.
     pub(super) fn levers(&self, track: &Track, mut each: impl FnMut(Lever)) {
         for (side, (place, sign)) in self.sides().enumerate() {
@@ -137,7 +148,7 @@ impl Touch {
             (slopes[0], pivots[0]) = (slopes[0] - slopes[1] * following, pivots[0] - following * following * pivots[1]);
         }
         // Where a least gap is about to vanish its curvature does too, and the place would slide without bound.
-        gap -= slopes[0] * (slopes[0].transpose() / pivots[0].max(self.arch / 8.0));
+        gap -= slopes[0] * (slopes[0].transpose() / pivots[0].max(self.arch / 32.0));
         gap * -self.force
     }
 }

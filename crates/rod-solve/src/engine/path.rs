@@ -133,15 +133,15 @@ impl<D: Discretisation> Engine<D> {
                 if cap.is_some() {
                     return Err(SolveError::interrupted(done, true));
                 }
+                let edge = done;
                 done = ahead(overshoot * scale.sqrt());
-                let touched = !self.held.touches.is_empty();
+                let level = self.level_of_a_snap();
                 let turned = self.fall(done, outcome == Ok(false))?;
                 // If the branch did not turn unstable and the rod hardly moves, it was the iteration that failed, and
                 // will again: it is let fall further each time, so that it does not crawl.
                 let snapped = turned > SNAP * overshoot * scale.sqrt()
                     || (outcome == Ok(false) && self.held.stability != Stability::Falling);
-                let snapped =
-                    snapped && (!touched || turned > if outcome == Ok(false) { OVERSHOOT } else { contact::SNAP });
+                let snapped = snapped && level.is_none_or(|level| self.rests_below(level, edge));
                 self.snapped |= snapped;
                 overshoot = if snapped { OVERSHOOT } else { LONGEST_STRIDE.min(1.5 * overshoot) };
             }

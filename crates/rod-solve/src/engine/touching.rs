@@ -1,7 +1,7 @@
 //! Fresh solves with contact. The rod starts from a guess, along its channels, or from its shapes without contact. It
 //! is pushed clear of what it is in, and creeps to rest.
 
-use rod_core::{Contact, Failure, Guess, SolveError};
+use rod_core::{Contact, Failure, Guess, SolveError, Touched};
 
 use super::Engine;
 use super::held::Held;
@@ -99,12 +99,32 @@ impl<D: Discretisation> Engine<D> {
         }
     }
 
+    /// If the held shape has touches, the energy that a snap from it must get under. A touch that slips over the mesh, or
+    /// a branch that only forks, releases no more than the error of the gaps accounts for.
+    pub(super) fn level_of_a_snap(&self) -> Option<f64> {
+        let contacts = self.work.contacts.as_ref().filter(|_| !self.held.touches.is_empty())?;
+        let pressure: f64 = self.held.touches.iter().map(|touch| touch.force).sum();
+        Some(self.held.evaluation.lagrangian - pressure * contacts.scene.gap_error)
+    }
+
+    /// Whether the held rod would stay under this energy, or find no rest, if it were taken back to a share of the leg.
+    pub(super) fn rests_below(&mut self, level: f64, share: f64) -> bool {
+        self.go_to(share);
+        let below = self.work.creep(Way::Fall, &mut self.arnoldi).is_err() || self.work.evaluation.lagrangian < level;
+        self.restore();
+        below
+    }
+
     /// What stops the rod, if that is why it has failed.
     fn jam(&self) -> Option<SolveError> {
         let contacts = self.work.contacts.as_ref().filter(|_| self.work.is_jammed(JAMMED[0]))?;
         let hardest =
             contacts.pressing.pressed().chain(&contacts.pressing.earlier).max_by(|a, b| a.force.total_cmp(&b.force))?;
-        Some(SolveError::blocked(hardest.with, "the rod is too short to go round it, or is pushed straight into it"))
+        let cause = match hardest.with {
+            Touched::Itself => "a knot or a loop in it is drawn tight, or it is pushed straight into itself",
+            _ => "the rod is too short to go round it, or is pushed straight into it",
+        };
+        Some(SolveError::blocked(hardest.with, cause))
     }
 
     pub(super) fn note_contacts(&mut self) {

@@ -94,3 +94,15 @@ fn the_loop_of_a_loose_knot_has_the_known_radius() {
     let points: Vec<[f64; 3]> = shape.samples(1000).map(|(_, section)| section.pose.translation.into()).collect();
     assert_eq!(colourings(&points), 9);
 }
+
+#[test]
+fn a_knot_that_is_pulled_straight_is_named_and_kept() {
+    let (rig, loose) = (touching_itself(Clamped::unit(ROUND).rig(), 0.01), tip_at([0.6, 0.0, 0.0]));
+    let mut rod = Checked::new(&rig);
+    rod.go(&loose, Some(&through(&overhand(0.6, 0.016))));
+    let error = rod.solver.follow_step(&tip_at([1.0, 0.0, 0.0]), None).unwrap_err();
+    assert!(error.to_string().contains("a knot or a loop"), "{error}");
+    let shape = rod.go(&loose, None);
+    let points: Vec<[f64; 3]> = shape.samples(300).map(|(_, section)| section.pose.translation.into()).collect();
+    assert_eq!(colourings(&points), 9);
+}
