@@ -1,5 +1,8 @@
 //! Leaves out the copies of the kernels that a build for this machine alone would never run. Each is a large share of
 //! the compile time. A release build has them all.
+//!
+//! A debug build takes AVX2 even where there is AVX-512. The tests so run what most laptops run, and the checks of the
+//! release build cover the rest.
 
 use std::env;
 
@@ -20,10 +23,9 @@ fn unused(native_only: bool) -> &'static [&'static str] {
     let avx512 = has!("avx512vbmi2") && has!("avx512bitalg") && has!("gfni") && has!("vaes");
     match (avx512, has!("avx2") && has!("fma"), native_only) {
         (true, _, true) => &["avx2", "sse2"],
-        (true, _, false) => &["avx2"],
         (false, true, true) => &["avx512", "sse2"],
-        (false, true, false) => &["avx512"],
-        (false, false, _) => &["avx512", "avx2"],
+        (_, true, false) => &["avx512"],
+        (_, false, _) => &["avx512", "avx2"],
     }
 }
 
