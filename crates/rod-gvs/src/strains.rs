@@ -89,8 +89,10 @@ impl SpanStrain<'_> {
 
     #[inline(always)]
     fn sum<T: Real>(&self, terms: &[V3], tau: T) -> V3<T> {
-        let mut sum = V3([tau.constant(0.0); 3]);
-        for (term, phi) in terms.iter().zip(self.polynomials.at(self.segment.x(tau))) {
+        let (mut sum, mut values) = (V3([tau.constant(0.0); 3]), self.polynomials.at(self.segment.x(tau)));
+        // `zip` would not be inlined, and so be compiled without the kernel's instructions.
+        for term in terms {
+            let Some(phi) = values.next() else { break };
             sum = V3([tau.constant(term[0]), tau.constant(term[1]), tau.constant(term[2])]).mul_add(phi, sum);
         }
         sum

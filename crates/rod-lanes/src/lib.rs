@@ -15,7 +15,7 @@ mod vector;
 
 #[doc(hidden)]
 pub use fearless_simd::dispatch as dispatch_any;
-pub use fearless_simd::{Level, Simd, SimdBase};
+pub use fearless_simd::{Level, Simd, SimdBase, SimdFloat, f64x4};
 pub use matrix::M3;
 pub use quaternion::Quat;
 pub use real::{LANES, Lanes, Pack, Real};
@@ -57,4 +57,23 @@ macro_rules! dispatch {
         let $simd = token;
         $crate::Simd::vectorize(token, #[inline(always)] || $kernel)
     }};
+}
+
+/// A loop that adds to several independent sums, in a kernel for the instructions `$simd`.
+///
+/// Where [`Lanes`] take one register each, the sums share the loop and hide each other's latency. In narrower registers
+/// they would not fit together, so each gets a loop of its own.
+#[macro_export]
+macro_rules! sums {
+    ($simd:ty, $index:ident in $range:expr => { $($sum:ident = $next:expr;)+ }) => {
+        if <<$simd as $crate::Simd>::f64s as $crate::SimdBase<$simd>>::LEN == $crate::LANES {
+            for $index in $range {
+                $($sum = $next;)+
+            }
+        } else {
+            $(for $index in $range {
+                $sum = $next;
+            })+
+        }
+    };
 }

@@ -73,6 +73,11 @@ pub trait Real:
     fn constant(self, value: f64) -> Self;
     /// `self * b + c`, fused where the processor can.
     fn fma(self, b: Self, c: Self) -> Self;
+    /// `self * b - c`, likewise. Negating `c` for [`Real::fma`] can cost an instruction.
+    #[inline(always)]
+    fn fms(self, b: Self, c: Self) -> Self {
+        self.fma(b, -c)
+    }
     /// The square root.
     fn root(self) -> Self;
 }
@@ -101,6 +106,10 @@ impl<S: Simd> Real for Lanes<S> {
     #[inline(always)]
     fn fma(self, b: Self, c: Self) -> Self {
         self.mul_add(b, c)
+    }
+    #[inline(always)]
+    fn fms(self, b: Self, c: Self) -> Self {
+        self.mul_sub(b, c)
     }
     #[inline(always)]
     fn root(self) -> Self {

@@ -37,13 +37,13 @@ impl<T: Real> V3<T> {
     /// The vector product.
     #[inline(always)]
     pub fn cross(self, b: Self) -> Self {
-        each!(i => self[(i + 1) % 3].fma(b[(i + 2) % 3], -(self[(i + 2) % 3] * b[(i + 1) % 3])))
+        each!(i => self[(i + 1) % 3].fms(b[(i + 2) % 3], self[(i + 2) % 3] * b[(i + 1) % 3]))
     }
 
     /// `self × b + sum`.
     #[inline(always)]
     pub fn cross_add(self, b: Self, sum: Self) -> Self {
-        each!(i => self[(i + 1) % 3].fma(b[(i + 2) % 3], (-self[(i + 2) % 3]).fma(b[(i + 1) % 3], sum[i])))
+        each!(i => self[(i + 1) % 3].fms(b[(i + 2) % 3], self[(i + 2) % 3].fms(b[(i + 1) % 3], sum[i])))
     }
 
     /// `self * factor + sum`.

@@ -3,6 +3,8 @@
 //! There is no pivoting. That keeps the band, and in a symmetric matrix the signs of the pivots are then the signs of the
 //! eigenvalues, so the factors that give a Newton step also tell whether the shape is stable.
 
+mod joints;
+
 use rod_lanes::{LANES, Lanes, Level, Pack, Real, Simd, SimdBase, dispatch};
 
 use rod_numeric::{SparseFactors, Tile};
@@ -14,13 +16,10 @@ use crate::{Layout, Matrix, Rates};
 /// The least reach of a band.
 const RECENT: usize = 5;
 
-/// Runs `$body` with the sizes of the commonest bands known to the compiler, which then unrolls its loops.
+/// Runs `$body` with the sizes of the band of contact known to the compiler, which then unrolls its loops.
 macro_rules! unrolled {
     ($layout:ident => $body:expr) => {
-        if ($layout.reach, $layout.dense) == (5, 3) {
-            let $layout = Layout::joints($layout.banded / 3, 0);
-            $body
-        } else if ($layout.reach, $layout.dense) == (11, 0) {
+        if ($layout.reach, $layout.dense) == (11, 0) {
             let $layout = Layout { reach: 11, dense: 0, ..$layout };
             $body
         } else {
@@ -38,6 +37,8 @@ pub struct Factors {
     inverse: Vec<Pack>,
     /// The corner's part of a right-hand side.
     right: Vec<Pack>,
+    /// In place of all three, if the layout [fits](joints::fits) them.
+    joints: Vec<joints::Joint>,
     level: Level,
     /// Of a matrix with entries outside its band, if the last one had any, and the memory for those entries.
     sparse: (bool, SparseFactors, Vec<Tile>, Vec<Entry>),
@@ -50,6 +51,7 @@ impl Factors {
             lu: Matrix::with_capacity(layout),
             inverse: Vec::with_capacity(layout.dense * layout.dense.div_ceil(LANES)),
             right: Vec::with_capacity(layout.dense.div_ceil(LANES)),
+            joints: Vec::with_capacity(layout.banded / 3 + 1),
             level,
             sparse: Default::default(),
         }
@@ -106,6 +108,10 @@ impl Factors {
                 entries[layout.locate(row, column).0] += value;
             }
             add_tiles(layout, tiles, entries);
+            if joints::fits(layout) {
+                self.joints.resize(layout.banded / 3 + 1, Default::default());
+                return layout.size() - joints::eliminate(simd, entries, &mut self.joints);
+            }
             let positive = if layout.banded > 0 { eliminate_band(layout, entries) } else { 0 };
             let corner = &entries[layout.banded * layout.record()..];
             layout.size() - positive - match layout.dense.div_ceil(LANES) {
@@ -119,9 +125,11 @@ impl Factors {
 
     /// Replaces a right-hand side by the solution.
     pub fn solve(&mut self, x: &mut [f64]) {
-        let Self { lu: Matrix { layout, entries }, inverse, right, level, sparse } = self;
+        let Self { lu: Matrix { layout, entries }, inverse, right, joints, level, sparse } = self;
         if sparse.0 {
             return sparse.1.solve(x);
+        } else if joints::fits(*layout) {
+            return dispatch!(*level, simd => joints::solve::<_, 1>(simd, joints, x.as_chunks_mut().0));
         }
         let (layout, (x, border)) = (*layout, x.split_at_mut(layout.banded));
         let records = &entries[..layout.banded * layout.record()];
@@ -143,6 +151,9 @@ impl Factors {
 
     /// Replaces nine right-hand sides, given row by row, by the solutions.
     pub fn solve_rates(&self, x: &mut [Rates]) {
+        if joints::fits(self.lu.layout) {
+            return dispatch!(self.level, simd => joints::solve(simd, &self.joints, x));
+        }
         let (layout, (x, border)) = (self.lu.layout, x.split_at_mut(self.lu.layout.banded));
         let records = &self.lu.entries[..layout.banded * layout.record()];
         dispatch!(self.level, _ => {
@@ -302,11 +313,14 @@ mod tests {
 
     #[test]
     fn factors_solve_and_count_negative_eigenvalues() {
-        for (banded, reach, dense) in [(12, 5, 3), (0, 0, 9), (0, 0, 14), (20, 11, 0), (2, 7, 2)] {
-            let layout = Layout { banded, reach, dense, multipliers: 0 };
+        let bands = [(12, 5, 3), (0, 0, 9), (0, 0, 14), (20, 11, 0), (2, 7, 2)];
+        let bands = bands.map(|(banded, reach, dense)| Layout { banded, reach, dense, multipliers: 0 });
+        for layout in bands.into_iter().chain([0, 1, 2, 7].map(|joints| Layout::joints(joints, 0))) {
             let (n, mut matrix) = (layout.size(), Matrix::new(layout));
             for (i, j) in (0..n * n).map(|k| (k / n, k % n)) {
-                if i.max(j) >= banded || i.abs_diff(j) <= reach {
+                let near =
+                    if joints::fits(layout) { (i / 3).abs_diff(j / 3) <= 1 } else { i.abs_diff(j) <= layout.reach };
+                if i.max(j) >= layout.banded || near {
                     matrix.add(i, j, ((i * j + 3 * (i + j) + 1) as f64).sin());
                 }
             }
