@@ -6,31 +6,15 @@ use rod_solve::Want;
 use crate::coefficients::Coefficients;
 use crate::polynomial::INTEGRAL;
 use crate::rate::rate;
+use crate::scratch::Scratch;
 use crate::series::{SectionSeries, Series, Setting, State, square};
-use crate::stiffness::{Blocks, ByTension, Pulled, Solutions, Stiffness, apply};
-use crate::tendons::series::{Cords, Tendons};
-use crate::tendons::tangent::Tangent;
-use crate::thresholds::{LAW_TRUNCATION, LONG_REACH, MAX_TERMS, ROUGH_DEGREES};
-use crate::variation::{Linearised, Variation};
+use crate::stiffness::{ByTension, Pulled, Solutions, Stiffness, apply};
+use crate::tendons::series::Tendons;
+use crate::thresholds::{FAR, LAW_TRUNCATION, LONG_REACH, MAX_TERMS, ROUGH_DEGREES};
+use crate::variation::Linearised;
 
 /// The numbers of eight intervals in the state: a quaternion and a moment, each component with its lanes together.
 pub(crate) const STATE: usize = 7 * LANES;
-
-/// The kernels' working memory. Clearing as much on the stack would take a fifth of their time.
-#[derive(Debug, Default)]
-pub(crate) struct Scratch {
-    series: SectionSeries,
-    variation: Variation,
-    blocks: Blocks,
-}
-
-impl Scratch {
-    pub(crate) fn new(tendons: usize, pulled: usize) -> Box<Self> {
-        let mut scratch = Box::<Self>::default();
-        (scratch.series.cords, scratch.variation.tangent) = (Cords::new(tendons), Tangent::new(tendons, pulled));
-        scratch
-    }
-}
 
 /// Integrals over eight intervals.
 pub(crate) struct Sums {
@@ -108,13 +92,17 @@ impl Intervals {
         }
         let wrench = [at_middle.moment, setting.force(simd, rod, 0)];
         let reach = rod.half.load(simd) * rate(compliance, bent, at_middle.rotation, wrench, more);
+        let long = reach.reduce_max() > LONG_REACH || setting.torsion_free;
+        let far = matches!(want, Want::FarGradient | Want::FarMatrix) && !long && tendons.routes.is_empty();
         self.degree = match want {
-            Want::Gradient => ROUGH_DEGREES[0],
-            Want::RoughMatrix => ROUGH_DEGREES[usize::from(reach.reduce_max() > LONG_REACH || setting.torsion_free)],
+            _ if far => FAR.0,
+            Want::Gradient | Want::FarGradient => ROUGH_DEGREES[0],
+            Want::RoughMatrix | Want::FarMatrix => ROUGH_DEGREES[usize::from(long)],
             Want::Matrix | Want::SmoothGradient => MAX_TERMS - 1,
         };
         let least_terms = self.degree + usize::from(want == Want::SmoothGradient);
-        let totals = self.series.expand(simd, (rod, tendons), setting, least_terms, at_middle, &mut scratch.series);
+        let stop = (least_terms, if far { FAR.1.max(setting.truncation) } else { setting.truncation });
+        let totals = self.series.expand(simd, (rod, tendons), setting, stop, at_middle, &mut scratch.series);
         let [start, end] = self.series.ends(simd);
         self.ends[0] = State { rotation: start.rotation.pack(), moment: (start.moment - couple + couple_rate).pack() };
         self.ends[1] = State { rotation: end.rotation.pack(), moment: (end.moment - couple - couple_rate).pack() };

@@ -38,6 +38,7 @@ mod meshing;
 mod polynomial;
 mod rate;
 mod response;
+mod scratch;
 mod sections;
 mod series;
 mod shooting;

@@ -15,7 +15,7 @@
 //!
 //! The right-hand sides are products of series, so each term follows from the earlier ones by a convolution.
 
-use rod_lanes::{Lanes, M3, Pack, Real, Simd, SimdBase, V3};
+use rod_lanes::{Lanes, M3, Pack, Real, Simd, SimdBase, V3, sums};
 
 use crate::coefficients::Coefficients;
 use crate::polynomial::{INTEGRAL, Terms};
@@ -105,14 +105,15 @@ pub(crate) fn square<T: Real>(term: M3<T>) -> T {
 }
 
 impl Series {
-    /// Expands from the orientation and the moment at σ = 0.
+    /// Expands from the orientation and the moment at σ = 0, to at least some terms and until they are below a
+    /// [truncation](Setting::truncation).
     #[inline(always)]
     pub(crate) fn expand<S: Simd>(
         &mut self,
         simd: S,
         (rod, tendons): (&Coefficients, Tendons<'_>),
         setting: &Setting,
-        least_terms: usize,
+        (least_terms, truncation): (usize, f64),
         State { rotation, moment }: State<Lanes<S>>,
         local: &mut SectionSeries,
     ) -> Totals<Lanes<S>> {
@@ -120,7 +121,7 @@ impl Series {
         let nothing = V3([zero; 3]);
         let SectionSeries { moment: moments, force: forces, strain, cords } = local;
         let mut totals = Totals { span: nothing, elastic_energy: zero, work: zero, tail: zero };
-        let inverse_allowed = half.constant(1.0) / (half * setting.truncation + 1e-16);
+        let inverse_allowed = half.constant(1.0) / (half * truncation + 1e-16);
         let (middle_force, middle_load) = (setting.force(simd, rod, 0), setting.load(simd, rod, 0));
         let mut last_square = zero;
         (self.rotation[0], self.moment[0]) = (rotation.pack(), moment.pack());
@@ -177,16 +178,16 @@ impl Series {
                 (torque, work) = (felt.cross_add(magnetisation, torque), felt.dot_add(magnetisation, work));
             }
             if k % 2 == 0 {
-                let mut elastic = -m.times(rod.rest[0].load(simd));
+                density -= m.dot(rod.rest[0].load(simd));
                 if k > 0 {
-                    elastic -= moments[k - 1].load(simd).times(rod.rest[1].load(simd));
+                    density -= moments[k - 1].load(simd).dot(rod.rest[1].load(simd));
                 }
                 for j in 0..k + 1 {
-                    elastic += moments[j].load(simd).times(curvatures[k - j].load(simd));
+                    density += moments[j].load(simd).dot(curvatures[k - j].load(simd));
                 }
                 let weight = half * (2.0 * INTEGRAL[k]);
                 totals.span = velocity.mul_add(weight, totals.span);
-                totals.elastic_energy += (density + elastic[0] + elastic[1] + elastic[2]) * weight * 0.5;
+                totals.elastic_energy += density * weight * 0.5;
                 totals.work = work.fma(weight, totals.work);
             }
 
@@ -198,16 +199,14 @@ impl Series {
                 break;
             }
 
-            let mut rows = [nothing; 3];
-            let mut gyration = nothing;
             // R′: Eq. (2). The newest κ comes last, so that the processor can start on the rest while it waits for it.
-            for j in (0..k + 1).rev() {
-                let (earlier, kappa) = (self.rotation[j].load(simd).transpose(), curvatures[k - j].load(simd));
-                for i in 0..3 {
-                    rows[i] = earlier[i].cross_add(kappa, rows[i]);
-                }
-                gyration = moments[j].load(simd).cross_add(kappa, gyration);
-            }
+            let [mut x, mut y, mut z, mut gyration] = [nothing; 4];
+            sums!(S, j in 0..k + 1 => {
+                x = self.row(simd, k - j, 0).cross_add(curvatures[j].load(simd), x);
+                y = self.row(simd, k - j, 1).cross_add(curvatures[j].load(simd), y);
+                z = self.row(simd, k - j, 2).cross_add(curvatures[j].load(simd), z);
+                gyration = moments[k - j].load(simd).cross_add(curvatures[j].load(simd), gyration);
+            });
             let scale = half * INTEGRAL[k];
             m = (gyration + torque) * scale;
             let mut next_moment = turning * scale;
@@ -216,10 +215,17 @@ impl Series {
                 m += newest.tr_mul(couple_rate).scale(INTEGRAL[k]);
                 next_moment += if k == 0 { couple_rate } else { nothing };
             }
-            newest = M3(rows).transpose().times(scale);
+            newest = M3([x, y, z]).transpose().times(scale);
             (self.rotation[k + 1], self.moment[k + 1]) = (newest.pack(), next_moment.pack());
         }
         totals
+    }
+
+    /// Row i of the k-th term of R.
+    #[inline(always)]
+    fn row<S: Simd>(&self, simd: S, k: usize, i: usize) -> V3<Lanes<S>> {
+        let M3([x, y, z]) = &self.rotation[k];
+        V3([x[i].load(simd), y[i].load(simd), z[i].load(simd)])
     }
 
     /// R and M at σ = −1 and σ = 1.

@@ -10,10 +10,11 @@ use rod_solve::{
     ScaledResponse, ScaledRod, ScaledSection, Sections, Sketch, Want,
 };
 
-use crate::intervals::{Intervals, STATE, Scratch};
+use crate::intervals::{Intervals, STATE};
 use crate::joints::{Joints, packed};
 use crate::polynomial::value;
 use crate::response::Response;
+use crate::scratch::Spare;
 use crate::series::Setting;
 use crate::stiffness::{ByTension, Pulled, Solutions};
 use crate::tendons::route::RouteSeries;
@@ -45,16 +46,6 @@ pub(crate) struct Shooting {
     open: [bool; 2],
     pub level: Level,
     scratch: Spare,
-}
-
-/// A clone starts without the memory: many clones are only kept, and never evaluated.
-#[derive(Debug)]
-struct Spare(Option<Box<Scratch>>);
-
-impl Clone for Spare {
-    fn clone(&self) -> Self {
-        Self(None)
-    }
 }
 
 impl Shooting {
@@ -89,7 +80,7 @@ impl Shooting {
             solutions: Arc::default(),
             open: rod.open_ends(),
             level: rod_lanes::level(options.portable()),
-            scratch: Spare(Some(Scratch::new(tendons, pulled))),
+            scratch: Spare::new(tendons, pulled),
             rod,
         }
     }
@@ -111,7 +102,7 @@ impl Shooting {
         let (states, force) = self.state.as_chunks::<STATE>();
         self.setting.tip_force = V3::from_slice(force);
         let (setting, count, pulled) = (&self.setting, self.tensions.len(), self.rod.pulled());
-        let scratch = self.scratch.0.get_or_insert_with(|| Scratch::new(count, pulled));
+        let scratch = self.scratch.get();
         let mut evaluation = Evaluation { tip_force: setting.tip_force, ..Evaluation::default() };
         self.lengths.fill(0.0);
         for (index, (pack, state)) in self.packs.iter_mut().zip(states).enumerate() {
@@ -257,7 +248,7 @@ impl Discretisation for Shooting {
             self.shoot(Want::SmoothGradient);
         }
         let mut solutions = vec![Solutions::default(); self.packs.len()];
-        let (setting, scratch) = (&self.setting, self.scratch.0.get_or_insert_default());
+        let (setting, scratch) = (&self.setting, self.scratch.get());
         let none = Tendons { level: self.level, extensible: setting.extensible, routes: &[], tensions: &[] };
         for (pack, keep) in self.packs.iter_mut().zip(&mut solutions) {
             pack.linearise((setting, none), scratch, Some(keep), Pulled { tendons: &mut [], lengths: &mut [] });

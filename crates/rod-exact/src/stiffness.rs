@@ -47,6 +47,8 @@ pub(crate) struct Blocks {
     turn: [[M3<Pack>; 3]; 2],
     moment: [[M3<Pack>; 3]; 2],
     span: [M3<Pack>; 3],
+    /// Of the even part of the turn by the turn.
+    inverse: M3<Pack>,
 }
 
 /// The series of θ and δv of nine independent solutions, for evaluating sensitivities between the knots.
@@ -119,7 +121,10 @@ impl Stiffness {
             if tendon.is_none() {
                 start[by][axis] = 1.0;
             }
-            let end = equations.solve([start[0].splat(simd), start[1].splat(simd), start[2].splat(simd)], tendon);
+            // A moment turns the section at first order and a force at second, unless tendons couple it with bending.
+            let first_turn = if equations.coupled || tendon.is_some() { 0 } else { by };
+            let start = [start[0].splat(simd), start[1].splat(simd), start[2].splat(simd)];
+            let end = equations.solve(start, first_turn, tendon);
             for i in 0..count {
                 let lengthening = Pack::of(equations.lengthening(i));
                 *tendon.map_or_else(|| &mut pulls.tendons[i].length[by][axis], |j| &mut pulls.lengths[i * count + j]) =
@@ -142,16 +147,20 @@ impl Stiffness {
 
         // A turn of the middle alone is a rigid turn, less the changes of moment and force that go with it.
         if let Some([moment, force, even, odd, span]) = rigid {
-            let (Blocks { turn: [even_turn, odd_turn], moment: [even_moment, odd_moment], span: spans }, zero) =
+            let (Blocks { turn: [even_turn, odd_turn], moment: [even_moment, odd_moment], span: spans, .. }, zero) =
                 (&mut *blocks, Lanes::splat(simd, 0.0));
-            for (row, whole) in [
-                (even_turn, M3::scalar(zero + 1.0)),
-                (odd_turn, M3::scalar(zero)),
-                (even_moment, even),
-                (odd_moment, odd),
-                (spans, span),
-            ] {
-                row[0] = (whole - row[1].load(simd) * moment - row[2].load(simd) * force).pack();
+            (even_turn[0], odd_turn[0]) = (M3::scalar(zero + 1.0).pack(), M3::default());
+            (even_moment[0], odd_moment[0], spans[0]) = (even.pack(), odd.pack(), span.pack());
+            for [by_turn, by_moment, by_force] in [even_turn, odd_turn, even_moment, odd_moment, spans] {
+                for axis in 0..3 {
+                    // A rigid turn about an axis changes only the other two components.
+                    let mut column = by_turn[axis].load(simd);
+                    for other in [(axis + 1) % 3, (axis + 2) % 3] {
+                        column = by_moment[other].load(simd).mul_add(-moment[axis][other], column);
+                        column = by_force[other].load(simd).mul_add(-force[axis][other], column);
+                    }
+                    by_turn[axis] = column.pack();
+                }
             }
         }
 
@@ -161,16 +170,20 @@ impl Stiffness {
         let coupling = odd[0] * inverse;
         let stiffness = (odd[1] - coupling * even[1]).plus_diagonal(half * LEAST_COMPLIANCE).inverse();
         let (direct, coupled) = (stiffness.scale(0.5), (stiffness * coupling).scale(0.5));
-        let middle_moment = [-direct - coupled, direct - coupled, stiffness * (coupling * even[2] - odd[2])];
-        for by in 0..3 {
-            let given = if by < 2 { M3::scalar(Lanes::splat(simd, 0.5)) } else { -even[2] };
-            let middle = [inverse * (given - even[1] * middle_moment[by]), middle_moment[by]];
-            let (mean, difference) =
-                (chain(simd, &blocks.moment[0], middle, by), chain(simd, &blocks.moment[1], middle, by));
-            self.start_moment[by] = (mean - difference).pack();
-            self.end_moment[by] = (mean + difference).pack();
-            self.span[by] = chain(simd, &blocks.span, middle, by).pack();
-            (self.middle_turn[by], self.middle_moment[by]) = (middle[0].pack(), middle[1].pack());
+        self.middle_moment =
+            [(-direct - coupled).pack(), (direct - coupled).pack(), (stiffness * (coupling * even[2] - odd[2])).pack()];
+        blocks.inverse = inverse.pack();
+        // Column by column: a whole matrix of lanes does not fit in the registers of AVX2.
+        for (by, axis) in (0..9).map(|column| (column / 3, column % 3)) {
+            let (moment, [_, by_moment, by_force]) = (self.middle_moment[by][axis].load(simd), &blocks.turn[0]);
+            let given = if by < 2 { (V3::AXES[axis] * 0.5).splat(simd) } else { -by_force[axis].load(simd) };
+            let middle = [blocks.inverse.load(simd) * (given - by_moment.load(simd) * moment), moment];
+            self.middle_turn[by][axis] = middle[0].pack();
+            self.span[by][axis] = chain(simd, &blocks.span, middle, by, axis).pack();
+            let mean = chain(simd, &blocks.moment[0], middle, by, axis);
+            let difference = chain(simd, &blocks.moment[1], middle, by, axis);
+            (self.start_moment[by][axis], self.end_moment[by][axis]) =
+                ((mean - difference).pack(), (mean + difference).pack());
         }
         self.hold_ends(simd, pulls);
     }
@@ -222,10 +235,9 @@ impl ByTension {
     }
 }
 
-/// The chain rule: from derivatives by the middle's turn, its moment and the force, to the one by entry `by` of a [`Row`].
+/// The chain rule: from derivatives by the middle's turn, its moment and the force, to one column of entry `by` of a [`Row`].
 #[inline(always)]
-fn chain<S: Simd>(simd: S, by_middle: &[M3<Pack>; 3], middle: [M3<Lanes<S>>; 2], by: usize) -> M3<Lanes<S>> {
-    let by_middle = load(simd, by_middle);
-    let through = by_middle[0] * middle[0] + by_middle[1] * middle[1];
-    if by == 2 { through + by_middle[2] } else { through }
+fn chain<S: Simd>(simd: S, by_middle: &Row, [turn, moment]: [V3<Lanes<S>>; 2], by: usize, axis: usize) -> V3<Lanes<S>> {
+    let direct = if by == 2 { by_middle[2][axis].load(simd) } else { V3::ZERO.splat(simd) };
+    by_middle[0].load(simd).mul_add(turn, by_middle[1].load(simd).mul_add(moment, direct))
 }

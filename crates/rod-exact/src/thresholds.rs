@@ -10,6 +10,8 @@ pub(crate) const EARLIER_TERM: f64 = 0.05;
 /// intervals, and of those whose reach is above [`LONG_REACH`].
 pub(crate) const ROUGH_DEGREES: [usize; 2] = [7, 12];
 pub(crate) const LONG_REACH: f64 = 0.9;
+/// Far from the solution: the degree of the linearised series, and the terms at which the shape's stop.
+pub(crate) const FAR: (usize, f64) = (4, 1e-2);
 /// Added to an interval's compliance, which is singular if the rod is straight and torsion-free.
 pub(crate) const LEAST_COMPLIANCE: f64 = 1e-12;
 

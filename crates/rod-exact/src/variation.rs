@@ -8,7 +8,7 @@
 //! δv = θ × v + s        μ′ = n × δv + φ × v + B × (θ × g)
 //! ```
 
-use rod_lanes::{Lanes, M3, Pack, Simd, SimdBase, V3};
+use rod_lanes::{Lanes, M3, Pack, Simd, SimdBase, V3, sums};
 
 use crate::coefficients::Coefficients;
 use crate::polynomial::{INTEGRAL, Terms};
@@ -44,7 +44,7 @@ pub(crate) struct Linearised<'a, S: Simd> {
     /// The highest power of σ.
     pub degree: usize,
     /// Whether tendons couple bending with stretch.
-    coupled: bool,
+    pub coupled: bool,
     pub variation: &'a mut Variation,
 }
 
@@ -128,11 +128,13 @@ impl<'a, S: Simd> Linearised<'a, S> {
         Some([M3::hat(-moment), M3::hat(-force), M3::hat(-even), M3::hat(-odd), M3::hat(-span * rod.half.load(simd))])
     }
 
-    /// Solves from θ and μ at σ = 0 and φ, and with a unit change of one tendon's tension if one is given.
+    /// Solves from θ and μ at σ = 0 and φ, and with a unit change of one tendon's tension if one is given. The terms of θ
+    /// before `first_turn` are known to be zero.
     #[inline(always)]
     pub(crate) fn solve(
         &mut self,
         [mut turn, mut moment, force]: [V3<Lanes<S>>; 3],
+        first_turn: usize,
         tendon: Option<usize>,
     ) -> AtEnd<Lanes<S>> {
         let Self { simd, rod, series, setting, degree, coupled, .. } = *self;
@@ -156,12 +158,11 @@ impl<'a, S: Simd> Linearised<'a, S> {
                 felt -= pull[0][k].load(simd);
             }
             // The newest terms come last, so that the processor can start on the rest while it waits for them.
-            for j in 0..k {
-                let earlier = turns[j].load(simd);
-                felt = series.moment[k - j].load(simd).cross_add(earlier, felt);
-                velocity = earlier.cross_add(series.velocity[k - j].load(simd), velocity);
+            sums!(S, j in first_turn.saturating_sub(1)..k => {
+                felt = series.moment[k - j].load(simd).cross_add(turns[j].load(simd), felt);
+                velocity = turns[j].load(simd).cross_add(series.velocity[k - j].load(simd), velocity);
                 rate = symmetric(angular[k - j].load(simd)).mul_add(felt_moments[j].load(simd), rate);
-            }
+            });
             felt = series.moment[0].load(simd).cross_add(turn, felt);
             velocity = turn.cross_add(series.velocity[0].load(simd), velocity);
             rate = symmetric(angular[0].load(simd)).mul_add(felt, rate);

@@ -22,13 +22,16 @@ impl<E: Equations> Workspace<E> {
         mut enough: impl FnMut(&E) -> bool,
     ) -> Result<(), Failure> {
         let (mut shift, mut radius) = (FIRST_SHIFT * self.softest, LONGEST_STEP);
-        for _ in 0..MAX_ITERATIONS {
+        for iteration in 0..MAX_ITERATIONS {
             if self.effort > MAX_EFFORT {
                 break;
+            } else if iteration > 0 && enough(&self.model) {
+                // The line search has evaluated this state.
+                return Ok(());
             }
             self.iterations += 1;
             let energy = self.evaluate(Want::Matrix)?.elastic_energy;
-            if enough(&self.model) {
+            if iteration == 0 && enough(&self.model) {
                 return Ok(());
             }
             let (convex, size) = self.downhill_step(&mut shift, radius)?;

@@ -24,6 +24,10 @@ use crate::{Conditions, Ends, Factors, Layout, MOTIONS, Matrix, Sketch};
 /// How much an evaluation is to compute.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Want {
+    /// [`Want::Gradient`] and [`Want::RoughMatrix`] far from the solution, where three digits are enough.
+    FarGradient,
+    /// See [`Want::FarGradient`].
+    FarMatrix,
     /// No matrix: the factors of a nearby state will serve again.
     Gradient,
     /// No matrix, and no choice that depends on the state, such as where a series stops: differences will be taken.
@@ -38,7 +42,7 @@ impl Want {
     /// Whether a matrix is wanted.
     #[inline(always)]
     pub fn matrix(self) -> bool {
-        matches!(self, Self::RoughMatrix | Self::Matrix)
+        matches!(self, Self::FarMatrix | Self::RoughMatrix | Self::Matrix)
     }
 }
 

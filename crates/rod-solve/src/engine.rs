@@ -1,11 +1,13 @@
 //! The [`Solver`] of every built-in model.
 
+mod candidates;
 mod fall;
 mod family;
 mod fresh;
 mod held;
 mod output;
 mod path;
+mod rough;
 mod search;
 mod sensitivity;
 mod settle;
@@ -19,14 +21,13 @@ use rod_core::{
     Clamps, Contact, Equilibrium, Failure, Guess, Options, Section, Sensitivity, Shape, Solution, SolveError, Solver,
     Step, TendonState,
 };
+use rough::Rough;
 
-use crate::chain::Chain;
 use crate::predictor::{Predictor, signature};
 use crate::slices::copy;
 use crate::stability::{Arnoldi, Stability};
 use crate::straight::Sums;
 use crate::thresholds::path::{LONGEST_STRIDE, NO_SLACK};
-use crate::thresholds::supports::CHAIN_COMPLIANCE;
 use crate::thresholds::{MAX_EFFORT, MAX_STRETCH};
 use crate::waypoint::{Leg, Waypoint};
 use crate::workspace::Workspace;
@@ -38,7 +39,7 @@ pub fn solver<D: Discretisation>(rod: Arc<ScaledRod>, model: D, options: &Option
     Box::new(Engine {
         blank: Arc::new(model.clone()),
         work: Workspace::new(model, &rod, level, tolerance, 0.0),
-        chain: Workspace::new(Chain::new(rod.clone(), level), &rod, level, tolerance, CHAIN_COMPLIANCE),
+        chain: Rough::new(&rod, options),
         sketch: Sketch::with_capacity(rod.routes().len()),
         predictor: Predictor::new(level),
         arnoldi: Arnoldi::default(),
@@ -65,7 +66,7 @@ struct Engine<D> {
     work: Workspace<D>,
     /// The model as it was made, from which sensitivities take their own when they need one.
     blank: Arc<D>,
-    chain: Workspace<Chain>,
+    chain: Rough,
     sketch: Sketch,
     predictor: Predictor,
     arnoldi: Arnoldi,
@@ -136,7 +137,7 @@ impl<D: Discretisation> Engine<D> {
 
     /// Clears the counts, makes the step the end of the leg, and checks that a rod can be there at all.
     fn begin(&mut self, step: &Step) -> Result<(), SolveError> {
-        (self.work.iterations, self.work.effort, self.chain.iterations, self.chain.effort) = (0, 0, 0, 0);
+        (self.work.iterations, self.work.effort) = (0, 0);
         (self.snapped, self.left_a_branch) = (false, false);
         self.work.pulls.forget_conflict();
         self.leg.to.set(&self.rod, step)?;
@@ -207,22 +208,14 @@ impl<D: Discretisation> Engine<D> {
         !self.rod.extensible() && self.work.supports.slack() <= NO_SLACK
     }
 
-    fn iterations(&self) -> usize {
-        self.work.iterations + self.chain.iterations
-    }
-
     fn check_effort(&self) -> Result<(), Failure> {
-        if self.work.effort + self.chain.effort > MAX_EFFORT {
-            Err(Failure::IterationLimit(self.iterations()))
-        } else {
-            Ok(())
-        }
+        if self.work.effort > MAX_EFFORT { Err(Failure::IterationLimit(self.work.iterations)) } else { Ok(()) }
     }
 
     /// Accepts the model's present state.
     fn hold(&mut self, stability: Stability) {
         self.work.pulls.forget_conflict();
-        let (held, work) = (&mut self.held, &self.work);
+        let (held, work) = (&mut self.held, &mut self.work);
         if held.knots != work.model.knots() {
             copy(&mut held.knots, work.model.knots());
             if D::STATE_ON_MESH {
@@ -236,12 +229,21 @@ impl<D: Discretisation> Engine<D> {
         }
         held.at.copy_from(&work.supports.at);
         (held.solved, held.straight, held.stability, held.evaluation) = (true, None, stability, work.evaluation);
-        self.predictor.record(&signature(&work.supports), &held.state);
+        // Extrapolation would magnify what the tolerance leaves a thousandfold, so the step that was not worth taking counts.
+        let mut state = std::mem::take(&mut work.spare[0]);
+        if work.settled {
+            work.take_step();
+            work.save(&mut state);
+            work.load(&held.state);
+        }
+        self.predictor.record(&signature(&work.supports), if work.settled { &state } else { &held.state });
+        work.spare[0] = state;
     }
 
     /// Imposes the held waypoint and puts the model back in the held state, without evaluating it.
     fn rewind(&mut self) {
         self.held.put_into(&mut self.work);
+        self.work.settled = false;
     }
 
     /// The same, ready to give sections.

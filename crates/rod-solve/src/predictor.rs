@@ -8,10 +8,10 @@ use rod_lanes::{LANES, Lanes, Level, Pack, Real, Simd, SimdBase, dispatch};
 use crate::Ends;
 use crate::supports::Supports;
 use crate::thresholds::RESERVED_INTERVALS;
-use crate::thresholds::path::{CONVERGING, NO_MISS, SECANT_RANGE};
+use crate::thresholds::path::{CONVERGING, FORESEEN, NO_MISS, SECANT_RANGE};
 
 /// How many states are remembered.
-const DEPTH: usize = 8;
+const DEPTH: usize = 11;
 /// The packs that a [`Signature`] takes.
 const HEAD: usize = 2;
 
@@ -57,11 +57,9 @@ impl Predictor {
         dispatch!(self.level, simd => self.push(simd, head, state));
     }
 
-    /// Moves `state`, which must be the last one recorded, to where it should be at the next waypoint.
-    pub(crate) fn predict(&self, head: &Signature, state: &mut [f64]) {
-        if self.known > 1 {
-            dispatch!(self.level, simd => self.extrapolate(simd, head, state));
-        }
+    /// Writes the state that the next waypoint should have, if the path so far foresees that waypoint.
+    pub(crate) fn predict(&self, head: &Signature, state: &mut [f64]) -> bool {
+        self.known > 1 && dispatch!(self.level, simd => self.extrapolate(simd, head, state))
     }
 
     #[inline(always)]
@@ -84,13 +82,14 @@ impl Predictor {
     }
 
     #[inline(always)]
-    fn extrapolate<S: Simd>(&self, simd: S, head: &Signature, state: &mut [f64]) {
+    fn extrapolate<S: Simd>(&self, simd: S, head: &Signature, state: &mut [f64]) -> bool {
         let (first, second) = (&self.differences[0], &self.differences[1]);
         let mut miss = [head[0].load(simd) - first[0].load(simd), head[1].load(simd) - second[0].load(simd)];
         let last_move = [first[1].load(simd), second[1].load(simd)];
         let (along, length) = (dot(miss, last_move), dot(last_move, last_move));
         let secant = if length > 0.0 { (along / length).clamp(SECANT_RANGE[0], SECANT_RANGE[1]) } else { 0.0 };
-        let (mut orders, mut least) = (1, dot(miss, miss) - secant * (2.0 * along - secant * length));
+        let whole = dot(miss, miss);
+        let (mut orders, mut least) = (1, whole - secant * (2.0 * along - secant * length));
         for order in 1..self.known {
             miss = [miss[0] - first[order].load(simd), miss[1] - second[order].load(simd)];
             if order > 1 {
@@ -101,13 +100,18 @@ impl Predictor {
                 (orders, least) = (order, square);
             }
         }
+        if least >= FORESEEN * whole {
+            return false;
+        }
         for (values, differences) in state.chunks_mut(LANES).zip(&self.differences[HEAD..]) {
             let mut change = differences[1].load(simd) * if orders == 1 { secant } else { 1.0 };
             for difference in &differences[2..orders + 1] {
                 change += difference.load(simd);
             }
-            values.iter_mut().zip(Pack::of(change).0).for_each(|(value, change)| *value += change);
+            let next = Pack::of(differences[0].load(simd) + change);
+            values.iter_mut().zip(next.0).for_each(|(value, next)| *value = next);
         }
+        true
     }
 }
 

@@ -41,6 +41,8 @@ pub(crate) struct EndLoad {
 pub(crate) struct Extremes {
     /// The least angular stiffness, at most 1: the scale of the least eigenvalue of the second variation.
     pub softest: f64,
+    /// The greatest bending stiffness. The least is 1.
+    pub stiffest: f64,
     /// The greatest sum of applied forces, and of applied moments, those on the ends included.
     pub load: f64,
     pub couple: f64,

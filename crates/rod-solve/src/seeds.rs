@@ -14,6 +14,7 @@ use rod_lanes::{Quat, V3};
 use crate::Sketch;
 use crate::rotation::{exp, unit};
 use crate::supports::Supports;
+use crate::thresholds::chain::LONGEST;
 use crate::thresholds::search::LEAST_BENDING;
 
 /// Which shapes a search is after.
@@ -21,6 +22,8 @@ use crate::thresholds::search::LEAST_BENDING;
 pub(crate) enum Search<'a> {
     /// The one of least energy.
     Lowest,
+    /// The same, from seeds with half as many springs, lowest first, until this many in a row have led to known shapes.
+    Likeliest(usize),
     /// The one of least energy with the tip's own sign, and about this twist.
     Twisted(f64),
     /// All.
@@ -29,7 +32,7 @@ pub(crate) enum Search<'a> {
     Near(&'a [(f64, V3)]),
 }
 
-/// The seeds of a search, the likeliest first.
+/// The seeds of a search.
 pub(crate) fn seeds(supports: &Supports, search: Search<'_>) -> Vec<Sketch> {
     let rest_twist = supports.rod.mean(0.0, 1.0).rest_curvature[0];
     let twist = if let Search::Twisted(twist) = search { twist } else { rest_twist + supports.at.poses.twist };
@@ -80,7 +83,8 @@ impl<'a> Seeds<'a> {
     fn template(&self, directions: [V3; 2], turning: f64) -> Template<'a> {
         let (supports, poses) = (self.supports, self.supports.poses.rotations());
         let aimed = |end: usize| unit(directions[end]).map_or(poses[end], |to| supports.aim(end, poses[end], to));
-        Template::new(supports, [aimed(0), aimed(1)], self.twist.abs() + turning)
+        let longest = LONGEST * if matches!(self.search, Search::Likeliest(_)) { 2.0 } else { 1.0 };
+        Template::new(supports, [aimed(0), aimed(1)], self.twist.abs() + turning, longest)
     }
 
     /// Adds a centreline with each twist near `twist` that is worth a descent.

@@ -78,10 +78,17 @@ pub(crate) mod newton {
     pub(crate) const REUSE_WHILE: f64 = 0.1;
     /// The remaining steps are taken to sum to at most this many residuals.
     pub(crate) const STEPS_TO_COME: f64 = 4.0;
-    /// With an open end they are taken for this many more, up to this size, since the defects of all joints add up there.
-    pub(crate) const OPEN_STEPS: (f64, f64) = (60.0, 3e-5);
+    /// They are taken for this many more, since the defects of many joints can add up, while that
+    /// adds no more to the margin than this, of the softest.
+    pub(crate) const SHORT_STEPS: (f64, f64) = (60.0, 0.005);
+    /// After a step this long the solution is still about its square away, and a model may be rough.
+    pub(crate) const FAR: f64 = 0.07;
+    /// Once a step is known, it and all later ones are taken to sum to at most this many times its size.
+    pub(crate) const REST_OF_THE_WAY: f64 = 1.5;
     /// The greatest margin, of the softest. It slows the iteration by its ratio to the least eigenvalue.
     pub(crate) const GREATEST_MARGIN: f64 = 0.1;
+    /// The greatest margin that gets factors of its own, of the softest: the least eigenvalue between clamps.
+    pub(crate) const WIDEST_MARGIN: f64 = 10.0;
     /// Below this residual a rough matrix gives way to an accurate one,
     pub(crate) const NEAR: f64 = 1e-3;
     /// if its own error is within this factor of the error that the residual causes.
@@ -179,6 +186,8 @@ pub(crate) mod path {
     pub(crate) const SECANT_RANGE: [f64; 2] = [-1.0, 3.0];
     /// An order of prediction is used while the square of the state's difference falls to this share of the one before.
     pub(crate) const CONVERGING: f64 = 0.5;
+    /// A prediction is of use if the square of its miss of the waypoint is under this share of that of the move.
+    pub(crate) const FORESEEN: f64 = 0.1;
     /// A squared miss of the waypoint that is rounding alone.
     pub(crate) const NO_MISS: f64 = 1e-24;
     /// Loads that are raised from zero start at this size, of the softest: enough to choose among shapes that are
@@ -190,6 +199,17 @@ pub(crate) mod path {
 pub(crate) mod search {
     /// How far the chain's energy can be from that of the exact rod, and of a reduced model, over the elastic energy.
     pub(crate) const DOUBT: [f64; 2] = [0.04, 0.5];
+    /// For a rod whose bending stiffnesses differ by at most the first number, a search may end once the second number
+    /// of seeds in a row have led to no new shape that contends. Flatter rods have too many stable shapes,
+    pub(crate) const PATIENCE: [(f64, usize); 2] = [(1.01, 4), (3.0, 7)];
+    /// and so have rods under a greater load than this,
+    pub(crate) const LIGHT: f64 = 10.0;
+    /// or that are stiffer than this against twist.
+    pub(crate) const STIFF_TWIST: f64 = 2.0;
+    /// Ends that are closer than this let a loop lie almost any way, and take twice the patience.
+    pub(crate) const SHORT_CHORD: f64 = 0.3;
+    /// A shape contends if its energy is within this share of the lowest one's elastic energy.
+    pub(crate) const CONTENDS: f64 = 0.1;
     /// Energies are equal within this share of the elastic energy: of the chain, and of a model.
     pub(crate) const EQUAL_ENERGY: [f64; 2] = [1e-4, 1e-6];
     /// They are also equal within this share of the whole energy, which is what a long sum loses to rounding.

@@ -10,7 +10,7 @@ use crate::thresholds::path::{BEND_PER_CHORD, BENDING_FORCE};
 use crate::{Ends, ScaledRod};
 
 /// The poses of the supports. The twist is kept apart, because it moves by a rule of its own.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Poses {
     /// The base's position, in metres.
     pub origin: V3,
@@ -72,7 +72,7 @@ impl StepLoads {
 }
 
 /// A [`Step`] for the [`ScaledRod`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Waypoint {
     pub poses: Poses,
     pub loads: StepLoads,

@@ -40,6 +40,9 @@ pub(crate) struct Workspace<E> {
     /// The shift of those factors, and whether they showed the second variation to be positive.
     pub shift: f64,
     pub convex: bool,
+    /// Whether the state is a firm equilibrium, and the factors are from near it. If Newton's method has just ended
+    /// there, `step` is the one that it did not take.
+    pub settled: bool,
     /// Memory for vectors, which a method may use until it returns.
     pub spare: [Vec<f64>; 5],
     /// Since they were last cleared: the steps taken, and about the time in tenths of a microsecond.
@@ -80,6 +83,7 @@ impl<E: Equations> Workspace<E> {
             factors: Factors::new(reserved, level),
             shift: 0.0,
             convex: false,
+            settled: false,
             spare: std::array::from_fn(|_| vector()),
             iterations: 0,
             effort: 0,
@@ -100,6 +104,7 @@ impl<E: Equations> Workspace<E> {
             (Some(contacts), Some(model)) => contacts.beam.take_knots(model.joints(), &self.supports.rod),
             _ => (self.model.layout(), self.model.boundary()),
         };
+        self.settled = false;
         self.gradient.resize(self.layout.size(), 0.0);
         self.step.resize(self.layout.size(), 0.0);
         self.write_metric(false);
@@ -122,7 +127,7 @@ impl<E: Equations> Workspace<E> {
 
     pub(crate) fn evaluate(&mut self, want: Want) -> Result<Evaluation, Failure> {
         let Self { model, supports, gradient, matrix, .. } = self;
-        self.effort += self.cost;
+        (self.effort, self.settled) = (self.effort + self.cost, false);
         if want.matrix() {
             matrix.reset(self.layout);
         }

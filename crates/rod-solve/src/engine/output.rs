@@ -13,7 +13,7 @@ impl<D: Discretisation> Engine<D> {
         let (rod, held, supports) = (&*self.rod, &self.held, &self.work.supports);
         solution.stable = held.stability.is_stable();
         solution.snapped = self.snapped;
-        solution.iterations = self.iterations();
+        solution.iterations = self.work.iterations;
         solution.residual = held.evaluation.residual;
         solution.elastic_energy = held.evaluation.elastic_energy * rod.moment_unit();
         solution.total_energy = supports.total_energy(&held.evaluation) * rod.moment_unit();

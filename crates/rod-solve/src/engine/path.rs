@@ -95,7 +95,7 @@ impl<D: Discretisation> Engine<D> {
         }
         while done < end {
             self.check_effort()?;
-            let allowed = cap.map_or(usize::MAX, |cap| cap.saturating_sub(self.iterations()));
+            let allowed = cap.map_or(usize::MAX, |cap| cap.saturating_sub(self.work.iterations));
             if allowed == 0 {
                 return Err(SolveError::interrupted(done, false));
             }
@@ -103,12 +103,13 @@ impl<D: Discretisation> Engine<D> {
             let ahead = |stride: f64| {
                 if stride * STRETCH_TO_END >= (end - done) * length { end } else { done + stride / length }
             };
-            let (share, iterations) = (ahead(self.stride), self.iterations());
+            let (share, iterations) = (ahead(self.stride), self.work.iterations);
             self.go_to(share);
-            let outcome = self.stride_on(allowed, cap.is_none() && share < end);
+            let outcome = self.stride_on((share - done) * length, allowed, cap.is_none() && share < end);
             if outcome == Ok(true) {
                 if !just_failed
-                    && self.iterations() - iterations <= if self.work.contacts.is_some() { contact::EASY } else { EASY }
+                    && self.work.iterations - iterations
+                        <= if self.work.contacts.is_some() { contact::EASY } else { EASY }
                 {
                     self.stride = LONGEST_STRIDE.min(2.0 * self.stride);
                 }
@@ -118,7 +119,7 @@ impl<D: Discretisation> Engine<D> {
             let slack = self.work.supports.slack();
             self.rewind();
             // A stride that fails at once costs an evaluation, which a cap must see.
-            self.work.iterations = self.work.iterations.max(iterations + 1 - self.chain.iterations);
+            self.work.iterations = self.work.iterations.max(iterations + 1);
             (self.stride, just_failed) = (CUT * (share - done) * length, true);
             let scale = if self.rod.extensible() {
                 1.0
@@ -149,18 +150,20 @@ impl<D: Discretisation> Engine<D> {
         Ok(())
     }
 
-    /// One predicted and corrected stride to the waypoint that is imposed. Tells whether the rod stays on the shape
+    /// One predicted and corrected stride of some length to the waypoint that is imposed. Tells whether the rod stays on the shape
     /// that it finds, and holds it if so. It is `passing` if more strides are sure to follow.
-    fn stride_on(&mut self, allowed: usize, passing: bool) -> Result<bool, Failure> {
+    fn stride_on(&mut self, length: f64, allowed: usize, passing: bool) -> Result<bool, Failure> {
         let iterations = self.work.iterations;
-        self.predict();
+        // With no history to go by, the held shape's own derivatives give the first step.
+        let inherits = !self.predict() && self.work.settled && length > 0.0;
         let touches = self.work.contacts.is_some();
         let mut stability = if touches {
             let way =
                 if passing { Way::Passing(self.held.stability) } else { Way::Stride(self.held.stability, allowed) };
             self.work.creep(way, &mut self.arnoldi)?
         } else {
-            self.work.correct(Bounds::along_a_path(allowed, self.held.stability), &mut self.arnoldi)?
+            let bounds = Bounds::along_a_path(allowed, self.held.stability);
+            self.work.correct(if inherits { bounds.inheriting(length) } else { bounds }, &mut self.arnoldi)?
         };
         // A rod that had nowhere to fall to is followed as it is.
         let stays = |engine: &Self, stability| {
@@ -177,10 +180,11 @@ impl<D: Discretisation> Engine<D> {
         Ok(stays)
     }
 
-    fn predict(&mut self) {
+    /// Moves the model from the held state to the one that the path so far predicts, if there is one.
+    fn predict(&mut self) -> bool {
         let mut state = std::mem::take(&mut self.work.spare[0]);
         copy(&mut state, &self.held.state);
-        self.predictor.predict(&signature(&self.work.supports), &mut state);
+        let foreseen = self.predictor.predict(&signature(&self.work.supports), &mut state);
         self.work.contacts.iter_mut().for_each(|contacts| contacts.mark());
         self.work.load(&state);
         if self.work.contacts.as_mut().is_some_and(|contacts| !contacts.came_freely()) {
@@ -194,5 +198,6 @@ impl<D: Discretisation> Engine<D> {
             ends.base = swing(held, ends.base.normalised().tangent());
         }
         self.work.spare[0] = state;
+        foreseen
     }
 }

@@ -1,27 +1,16 @@
 //! Finds the equilibria at a waypoint: many seeds settle on the chain, and the model solves the promising ones.
 
 use rod_core::Failure;
-use rod_lanes::{Quat, V3};
+use rod_lanes::V3;
 
 use super::Engine;
+use super::candidates::Candidate;
 use super::held::Held;
 use crate::chain::relax::Resolution;
-use crate::probes::Probes;
-use crate::seeds::{Search, seeds};
+use crate::seeds::Search;
 use crate::stability::Stability;
 use crate::thresholds::search::*;
-use crate::{Discretisation, Evaluation, Sketch};
-
-/// A stable shape of the chain.
-pub(super) struct Candidate {
-    pub sketch: Sketch,
-    /// The tip's pose with the sign that it has.
-    tip: Quat,
-    evaluation: Evaluation,
-    probes: Probes,
-    /// A descent that comes within this angle ends here.
-    basin: f64,
-}
+use crate::{Discretisation, Evaluation, Want};
 
 /// An equilibrium of the model.
 pub(super) struct Found {
@@ -34,12 +23,18 @@ impl<D: Discretisation> Engine<D> {
     /// At least one equilibrium, least energy first, and of those with equal energy the nearest. They are stable
     /// unless none is. The engine is left with any of them.
     pub(super) fn search(&mut self, search: Search<'_>) -> Result<Vec<Found>, Failure> {
-        let (candidates, mut failure) = self.candidates(search);
         let at = self.work.supports.at.clone();
+        if let (Search::Lowest, Some(patience)) = (search, self.patience()) {
+            match self.search(Search::Likeliest(patience)) {
+                Ok(found) if found[0].held.stability.is_stable() => return Ok(found),
+                _ => self.work.supports.impose(|imposed| imposed.copy_from(&at)),
+            }
+        }
+        let (candidates, mut failure) = self.candidates(search);
         let mut found: Vec<Found> = Vec::new();
         let mut bar = f64::INFINITY;
         for Candidate { sketch, evaluation: rough, .. } in candidates {
-            if rough.lagrangian > bar && matches!(search, Search::Lowest | Search::Twisted(_)) {
+            if rough.lagrangian > bar && !matches!(search, Search::All | Search::Near(_)) {
                 break;
             }
             self.work.supports.impose(|imposed| imposed.copy_from(&at));
@@ -72,6 +67,17 @@ impl<D: Discretisation> Engine<D> {
         if found.is_empty() { Err(failure) } else { Ok(found) }
     }
 
+    /// That of [`Search::Likeliest`], if the rod has few enough stable shapes for it. A reduced model's lowest shape
+    /// need not be near the chain's.
+    fn patience(&self) -> Option<usize> {
+        let (rod, supports) = (&*self.rod, &self.work.supports);
+        let odd = supports.open || rod.driven() || rod.curved || rod.torsion_free() || rod.has_couples();
+        let rugged = supports.mean_load() > LIGHT || rod.at(0.5, 0.5).stiffness[0] > STIFF_TWIST;
+        let (_, patience) = PATIENCE.into_iter().find(|&(ratio, _)| rod.extremes.stiffest <= ratio)?;
+        let short = supports.slack() > 1.0 - SHORT_CHORD;
+        (!(odd || rugged || D::DESCENDS)).then_some(if short { 2 * patience } else { patience })
+    }
+
     /// Holds the model's state, and measures it.
     fn found(&mut self, stability: Stability, search: Search<'_>) -> Found {
         self.predictor.forget();
@@ -91,47 +97,14 @@ impl<D: Discretisation> Engine<D> {
 
     /// Goes on from an equilibrium that a search found.
     pub(super) fn adopt(&mut self, held: &Held) {
-        self.held.copy_from(held);
-        self.restore();
+        if !self.work.settled || self.held.state != held.state || self.held.at != held.at {
+            self.held.copy_from(held);
+            self.restore();
+            // The next step is to find factors here, whichever shape was solved last.
+            let firm = held.stability == Stability::Firm && held.straight.is_none() && self.work.contacts.is_none();
+            self.work.settled = firm && self.work.evaluate(Want::RoughMatrix).is_ok() && self.work.factor(0.0);
+        }
         self.predictor.forget();
         self.predictor.record(&crate::predictor::signature(&self.work.supports), &self.held.state);
-    }
-
-    /// The distinct stable shapes of the chain, least energy first, and why there is none if so.
-    pub(super) fn candidates(&mut self, search: Search<'_>) -> (Vec<Candidate>, Failure) {
-        self.work.supports.turn_to(self.work.supports.poses.rotations());
-        let (open, spins, slack) = (self.work.supports.open, self.work.supports.spins, self.work.supports.slack());
-        let mut candidates: Vec<Candidate> = Vec::new();
-        let mut failure = Failure::Diverged;
-        for seed in seeds(&self.work.supports, search) {
-            self.chain.supports.impose(|at| at.copy_from(&self.work.supports.at));
-            self.chain.take(&seed, Resolution::COARSEST);
-            let tip = self.chain.supports.poses.tip;
-            let relaxed = self.check_effort().and_then(|()| {
-                self.chain.relax(Resolution::COARSEST, &mut self.sketch, &mut self.arnoldi, |chain| {
-                    let probes = Probes::of(|tau| chain.rotation_at(tau));
-                    candidates.iter().any(|known| {
-                        (open || known.tip.dot(tip) > 0.0) && known.probes.angle_to(&probes, spins) < known.basin
-                    })
-                })
-            });
-            match relaxed {
-                Ok(true) => {
-                    let (evaluation, probes) =
-                        (self.chain.evaluation, Probes::of(|tau| self.chain.model.rotation_at(tau)));
-                    // Where the chord is free, the slack does not show how far the rod is bent.
-                    let bending =
-                        if open { slack.min(evaluation.elastic_energy + BENDING_OF_A_FREE_ROD) } else { slack };
-                    let basin = BASIN * bending.clamp(LEAST_BENDING, GREATEST_BENDING).sqrt();
-                    let equal = EQUAL_ENERGY[0] * evaluation.elastic_energy;
-                    let place = candidates
-                        .partition_point(|other| other.evaluation.lagrangian <= evaluation.lagrangian + equal);
-                    candidates.insert(place, Candidate { sketch: self.sketch.clone(), tip, evaluation, probes, basin });
-                }
-                Ok(false) => {}
-                Err(cause) => failure = cause,
-            }
-        }
-        (candidates, failure)
     }
 }

@@ -89,9 +89,10 @@ impl<D: Discretisation> Engine<D> {
     /// Lets `self.sketch`, whose ends must be as the supports allow, settle on a chain.
     pub(super) fn relax_sketch(&mut self, resolution: Resolution) -> Result<(), Failure> {
         self.check_effort()?;
-        self.chain.supports.impose(|at| at.copy_from(&self.work.supports.at));
-        self.chain.resample(&self.sketch, resolution)?;
-        self.chain.relax(resolution, &mut self.sketch, &mut self.arnoldi, |_| false).map(drop)
+        self.chain.beside(&mut self.work, |chain| {
+            chain.resample(&self.sketch, resolution)?;
+            chain.relax(resolution, &mut self.sketch, &mut self.arnoldi, |_| false).map(drop)
+        })
     }
 
     fn fit(&mut self) -> Result<(), Failure> {

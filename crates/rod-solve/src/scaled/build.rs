@@ -30,6 +30,7 @@ impl ScaledRod {
         let stiffnesses = || rig.rod().stations().map(|(_, section)| section.angular_stiffness());
         let unit = stiffnesses().map(|k| k[1].min(k[2])).fold(f64::INFINITY, f64::min);
         let softest = stiffnesses().flatten().fold(f64::INFINITY, f64::min);
+        let stiffest = stiffnesses().map(|k| k[1].max(k[2])).fold(0.0, f64::max) / unit;
         if stiffnesses().flatten().any(|k| k > MAX_STIFFNESS_RATIO * softest) {
             let cause = format!("must not differ by more than a factor of {MAX_STIFFNESS_RATIO:e} within a rod");
             return Err(InputError::new("stiffness", cause));
@@ -45,7 +46,7 @@ impl ScaledRod {
             has_couples: false,
             on_ends: Default::default(),
             whole_load: V3::ZERO,
-            extremes: Extremes { softest: softest / unit, ..Extremes::default() },
+            extremes: Extremes { softest: softest / unit, stiffest, ..Extremes::default() },
             round: rig.tendons().is_empty(),
             curved: rig.rest_curvatures().any(|(_, curvature)| !is_axial(curvature.into())),
         };

@@ -37,15 +37,15 @@ impl Centreline {
 }
 
 impl<'a> Template<'a> {
-    /// For seeds with this much `turning`, in radians.
-    pub(crate) fn new(supports: &'a Supports, [base, tip]: [Quat; 2], turning: f64) -> Self {
+    /// For seeds with this much `turning`, in radians, and springs up to the `longest`.
+    pub(crate) fn new(supports: &'a Supports, [base, tip]: [Quat; 2], turning: f64, longest: f64) -> Self {
         let (rod, ends) = (&*supports.rod, Ends { base, tip, chord: supports.slides.held(supports.poses.chord) });
         let direction = unit(ends.chord).unwrap_or(base.tangent());
         let askew: f64 = [base, tip].iter().map(|end| 1.0 - end.tangent().dot(direction)).sum();
         let slack = if rod.extensible() { stretched_slack(rod, supports.slack(), askew) } else { supports.slack() };
         // The links at the ends cannot turn, so they must not use up the slack.
         let coarsest = Resolution::COARSEST;
-        let longest = coarsest.longest().min(coarsest.angle() / (turning + rod.extremes.rest_curvature));
+        let longest = longest.min(coarsest.angle() / (turning + rod.extremes.rest_curvature));
         let shortest = longest.min(slack / askew.max(1e-12));
         let mut steps = Vec::new();
         let mut covered = 0.0;

@@ -80,7 +80,7 @@ impl<E: Equations> Workspace<E> {
         if self.matrix.layout != self.layout || !self.pulls.pose_shortening(&mut self.step) {
             return false;
         }
-        self.shift = LEAST_SHIFT;
+        (self.shift, self.settled) = (LEAST_SHIFT, false);
         self.factor_own();
         self.factors.solve(&mut self.step);
         self.pulls.resist_shortening(&self.step)

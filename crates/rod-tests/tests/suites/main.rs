@@ -13,6 +13,7 @@ mod layering;
 mod mechanics;
 mod outside;
 mod paths;
+mod planning;
 mod random;
 mod reference;
 mod rigs;

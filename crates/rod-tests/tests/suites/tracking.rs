@@ -133,12 +133,8 @@ fn the_portable_path_agrees_with_the_vector_path() {
 /// The iterations of each model: along the sweep, along `study-bending-torsion`, and afresh on `cold-nitinol`.
 /// They are of the portable path, which rounds alike on all processors of a kind.
 /// When a solver changes on purpose, paste the table that the failure prints.
-const ITERATIONS: [(&str, [usize; 3]); 4] = [
-    ("exact", [199, 25, 1300]),
-    ("interp", [192, 37, 1415]),
-    ("interp:4", [205, 36, 1333]),
-    ("gvs:4", [211, 45, 1402]),
-];
+const ITERATIONS: [(&str, [usize; 3]); 4] =
+    [("exact", [112, 28, 518]), ("interp", [48, 37, 1227]), ("interp:4", [96, 36, 1145]), ("gvs:4", [103, 42, 1214])];
 
 #[test]
 fn iteration_counts_are_as_recorded() {
