@@ -113,6 +113,8 @@ pub(crate) const MAX_ITERATIONS: [usize; 2] = [20, 1500];
 pub(crate) const PASSING: f64 = 0.02;
 /// A stride doubles after one that took at most this many iterations.
 pub(crate) const EASY: usize = 9;
+/// One that took more than this many has passed a corner of the branch, and extrapolation across that would mislead.
+pub(crate) const SMOOTH: usize = 6;
 /// The most radians on a stride along a path.
 pub(crate) const ALONG_A_PATH: f64 = 0.6;
 /// A move of the base counts as at most this many radians, so that a long way through free space takes few strides.

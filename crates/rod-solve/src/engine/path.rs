@@ -175,6 +175,9 @@ impl<D: Discretisation> Engine<D> {
         }
         let stays = stays(self, stability);
         if stays {
+            if touches && self.work.iterations - iterations > contact::SMOOTH {
+                self.predictor.forget();
+            }
             self.hold(stability);
         }
         Ok(stays)
