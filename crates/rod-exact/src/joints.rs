@@ -11,7 +11,7 @@ use rod_solve::{Ends, Evaluation, Matrix};
 use crate::intervals::{Intervals, STATE, gap};
 use crate::series::Setting;
 use crate::stiffness::{ByTension, Stiffness, apply};
-use crate::thresholds::SUMMED_GAPS;
+use crate::thresholds::{MAX_LEVERAGE, SUMMED_GAPS};
 
 /// Which knots are joints.
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +53,8 @@ impl Joints {
         // This stays positive while neither happens.
         let mut aligned = zero + (first_trace - 1.0).min(packs[0].middle.lane(0).dot(ends.base));
         let (mut chord_change, mut carried) = (V3::ZERO, packs[0].ends[0].moment.lane(0) - evaluation.base_moment);
-        let mut summed = first_gap;
+        // A turn changes a magnet's couple, so it counts for more where that can be far above the rod's moment.
+        let (mut summed, mut leverage_square) = (first_gap, zero + 1.0);
         for index in 0..packs.len() {
             let (next_start, next_moment, next_middle) = match packs.get(index + 1) {
                 Some(Intervals { ends: [start, _], middle, .. }) => {
@@ -71,10 +72,12 @@ impl Joints {
             aligned = aligned.min(trace - 1.0).min(middle.dot(next_middle));
 
             let (start_moment, mut end_moment) = (start.moment.load(simd), end.moment.load(simd));
+            let mut couple_square = zero;
             if setting.magnets {
                 let (turned, field) = (next_start * rod.magnet.load(simd), setting.field.splat(simd));
                 (*magnet, end_moment) = (turned.pack(), field.cross_add(turned, end_moment));
                 evaluation.lagrangian -= field.dot(turned).reduce_sum();
+                couple_square = field.dot(field) * turned.dot(turned);
             }
             let jump = end_moment - shifted(start_moment, next_moment);
             let typical = end_moment.dot_add(end_moment, zero + (1.0 + setting.tip_force.norm()));
@@ -83,7 +86,9 @@ impl Joints {
                 summed += end_gap.sum();
                 turn_square = turn_square.max(zero + summed.dot(summed) / (SUMMED_GAPS * SUMMED_GAPS));
             }
-            moment_square = moment_square.max(jump.dot(jump) / typical);
+            let per_typical = (zero + 1.0) / typical;
+            moment_square = moment_square.max(jump.dot(jump) * per_typical);
+            leverage_square = leverage_square.max(couple_square * per_typical);
 
             let closing = [gaps[0].load(simd), end_gap, V3([zero; 3])];
             let start_moment = (start_moment + apply(simd, &stiffness.start_moment, closing)).pack();
@@ -101,7 +106,8 @@ impl Joints {
         }
         rows[self.count] = (evaluation.gap - chord_change).0;
         let turn = turn_square.reduce_max().sqrt();
-        evaluation.residual = turn.max(moment_square.reduce_max().sqrt());
+        let leverage_square = leverage_square.min(zero + MAX_LEVERAGE * MAX_LEVERAGE);
+        evaluation.residual = (leverage_square * (turn * turn)).max(moment_square).reduce_max().sqrt();
         if aligned.reduce_min() > 0.0 { Ok(turn) } else { Err(Failure::Diverged) }
     }
 

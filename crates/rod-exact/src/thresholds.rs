@@ -31,6 +31,8 @@ pub(crate) const LEAST_DENSITY: f64 = 6.0;
 pub(crate) const SKETCH_INTERVALS: f64 = 8.0;
 /// The gaps past the first pack may sum to this many tolerances. Hundreds of small ones would bend the rod.
 pub(crate) const SUMMED_GAPS: f64 = 4.0;
+/// A magnet makes a gap count at most this many times. Its rounding error then stays below the least tolerance.
+pub(crate) const MAX_LEVERAGE: f64 = 50.0;
 /// A mesh may be coarsened once its mean reach is below this, and is if that saves a third of its intervals.
 pub(crate) const IDLE_REACH: f64 = 0.2;
 /// A mesh that is not to be coarsened keeps this share of its density everywhere, so that refining comes to an end.

@@ -80,7 +80,7 @@ fn too_limp_a_line_is_told_the_least_stiffness_that_passes() {
 #[test]
 fn hard_cases_of_the_random_trials_end_in_stable_shapes() {
     let pulled = ["snap-under-pulls", "snap-of-tendons-that-stretch", "snap-between-hinges", "heavy-pulled-robot"];
-    for name in pulled.into_iter().chain(["heavy-pendulum"]) {
+    for name in pulled.into_iter().chain(["heavy-pendulum", "strong-magnets"]) {
         let problem = read(&format!("{name}.json"));
         let mut solver = named("exact").solver_for(problem.rig(), &Options::default()).unwrap();
         for step in problem.steps() {
