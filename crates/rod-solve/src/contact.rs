@@ -10,7 +10,7 @@
 //! | `beam` | Writes Newton's equations in the turns and the positions of the knots |
 //! | `pressing` | Finds which touches press after the step, as for slack and taut tendons |
 //! | `damping` | Shifts the matrix until it is convex and the step is short |
-//! | `guard` | Cuts the step short where it would pass through something |
+//! | `guard` | Cuts the step short where it would pass through something, or through a `neck` between two things |
 //! | `spacing` | Tells how fine the mesh must be |
 //! | `creep` | Iterates, with as much damping as it takes to come to a stable shape |
 //!
@@ -20,6 +20,7 @@ mod beam;
 pub(crate) mod creep;
 mod damping;
 mod guard;
+mod neck;
 mod obstacle;
 mod pressing;
 pub(crate) mod scene;

@@ -22,6 +22,8 @@ use crate::{Discretisation, Evaluation, Want};
 const STATE: usize = 2;
 const LAST: usize = 3;
 
+pub(crate) const NO_ROOM: Failure = Failure::Unrepresentable("the obstacles leave the rod too little room");
+
 /// How far the rod may go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Way {
@@ -241,6 +243,9 @@ impl<D: Discretisation> Workspace<D> {
     }
 
     fn come_to_rest(&mut self, residual: f64) -> Result<(), Failure> {
+        if self.contacts.as_ref().is_some_and(|contacts| contacts.squeezed_by().is_some()) {
+            return Err(NO_ROOM);
+        }
         // The touches have their forces only now. The Lagrangian has the tendons' part besides, and does not change.
         let pressed = self.contacts.as_ref().map_or(self.evaluation, |contacts| contacts.evaluation(&self.supports));
         self.evaluation = Evaluation { residual, lagrangian: self.evaluation.lagrangian, ..pressed };

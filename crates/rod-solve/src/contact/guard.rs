@@ -4,6 +4,7 @@
 use rod_core::Touched;
 use rod_lanes::V3;
 
+use super::obstacle::Obstacle;
 use super::scene::Scene;
 use super::survey::Survey;
 use super::thresholds::{
@@ -40,7 +41,14 @@ impl Guard {
     }
 
     /// The part of the straight way between two tracks that is safe. `seen` are the touches of the first, with their sight.
-    pub(super) fn safe_part(&mut self, scene: &Scene, [from, to]: [&Track; 2], seen: Option<(&[Touch], f64)>) -> f64 {
+    /// The way ends at the surface of what it has not `allowed_for`, since it would have been another with that.
+    pub(super) fn safe_part(
+        &mut self,
+        scene: &Scene,
+        [from, to]: [&Track; 2],
+        seen: Option<(&[Touch], f64)>,
+        allowed_for: impl Fn(Touched) -> bool,
+    ) -> f64 {
         if !scene.self_contact && scene.obstacles.iter().all(|obstacle| obstacle.depth().is_infinite()) {
             return 1.0;
         }
@@ -56,6 +64,16 @@ impl Guard {
             (fastest, turn) = (fastest.max(speed(interval, V3::ZERO)), turn.max(change(interval)[0].norm()));
         }
         let fastest = fastest * if scene.self_contact { 2.0 } else { 1.0 };
+        let depth = |touch: &Touch| {
+            let whole = scene.depth(touch.with);
+            if whole.is_infinite() || touch.with == Touched::Itself || allowed_for(touch.with) {
+                whole
+            } else {
+                whole.min(scene.radius)
+            }
+        };
+        let clearance = |touch: &Touch| 1.0 + touch.distance.value / depth(touch);
+        let thinnest = scene.radius + scene.obstacles.iter().map(Obstacle::depth).fold(0.0, f64::min);
         let (mut share, mut floor, mut widest) = (0.0, None, (0.0, 0.0));
         for look in 0..MAX_LOOKS {
             let (touches, sight) = match seen {
@@ -67,7 +85,7 @@ impl Guard {
                     (&self.survey.touches[..], sight)
                 }
             };
-            let tightest = scene.tightest(touches).0;
+            let tightest = touches.iter().map(clearance).fold(1.0, f64::min);
             let floor = *floor.get_or_insert_with(|| {
                 self.separating &= tightest < LEAST_CLEARANCE;
                 let floor = LEAST_CLEARANCE.min(CLOSING_IN * tightest);
@@ -80,14 +98,14 @@ impl Guard {
             } else if tightest > widest.1 {
                 widest = (share, tightest);
             }
-            let mut free = (TURN_PER_LOOK / turn).min((sight + scene.radius / 2.0) / fastest);
+            let mut free = (TURN_PER_LOOK / turn).min((sight + thinnest / 2.0) / fastest);
             for touch in touches {
                 let [own, other] = touch.places.map(|place| place.interval);
                 let frame = if touch.with == Touched::Itself { change(own)[1] } else { V3::ZERO };
                 let closing = speed(own, frame) + if touch.with == Touched::Itself { speed(other, frame) } else { 0.0 };
                 // The next look comes well before the middles could meet, and may find the floor passed.
-                let room = (scene.clearance(touch) - floor / 2.0).max(if floor == 0.0 { NO_CLEARANCE } else { 0.0 })
-                    * scene.depth(touch.with);
+                let room =
+                    (clearance(touch) - floor / 2.0).max(if floor == 0.0 { NO_CLEARANCE } else { 0.0 }) * depth(touch);
                 free = free.min(room / closing);
             }
             share += free;

@@ -119,12 +119,23 @@ impl Channel {
         best
     }
 
+    /// The side of the axis that a point is inside of, or else that of the open end that it is most nearly in front of.
+    pub(crate) fn entry(&self, at: V3) -> Option<usize> {
+        let nearest = self.nearest_side(at, 0);
+        if self.axis_distance(at, V3::AXES[0], nearest).value <= self.radius {
+            return Some(nearest);
+        }
+        let aside = |side: usize| self.beyond(at, side).map(|(offset, outward)| (offset.cross(outward).norm(), side));
+        let mouths = [0, self.points.len() - 2].into_iter().filter_map(aside);
+        mouths.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, side)| side)
+    }
+
     /// The corners of the axis from a point on: toward a goal and no further, or else in the sense of `heading`. It joins
     /// and leaves the axis at a slant.
     pub(crate) fn way(&self, from: V3, heading: V3, goal: Option<V3>) -> Vec<V3> {
         let whole = self.lengths[self.lengths.len() - 1];
         let nearest = |at: V3| {
-            let side = self.nearest_side(at, 0);
+            let side = self.entry(at).unwrap_or_else(|| self.nearest_side(at, 0));
             let (first, axis) = (self.points[side], self.points[side + 1] - self.points[side]);
             (
                 self.lengths[side] + (at - first).dot(axis).clamp(0.0, axis.dot(axis)) / axis.norm(),
@@ -153,7 +164,7 @@ impl Channel {
     }
 
     /// How far a point is beyond the open end that is nearest to it, if it is, and the axis's direction there.
-    pub(crate) fn beyond(&self, at: V3, side: usize) -> Option<(V3, V3)> {
+    fn beyond(&self, at: V3, side: usize) -> Option<(V3, V3)> {
         let last = self.points.len() - 1;
         let ends = [(side == 0).then_some([1, 0]), (side + 1 == last).then_some([last - 1, last])];
         ends.into_iter().flatten().find_map(|[inner, end]| {

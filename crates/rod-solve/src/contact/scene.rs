@@ -6,14 +6,17 @@ use std::sync::Arc;
 use rod_core::{Rig, SolveError, Touched};
 use rod_lanes::V3;
 
+use super::neck::plugs;
 use super::obstacle::Obstacle;
-use super::thresholds::{GAP_ERROR, MAX_LOOKS, ON_THE_SURFACE};
+use super::thresholds::{GAP_ERROR, MAX_LOOKS, NOTCH, ON_THE_SURFACE};
 use crate::rotation::unit;
 use crate::supports::Supports;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scene {
+    /// The rig's and then the [`plugs`], and for each the index that an error gives.
     pub(super) obstacles: Arc<[Obstacle]>,
+    names: Arc<[usize]>,
     pub(super) self_contact: bool,
     /// The contact radius, and the error that a gap may have.
     pub(super) radius: f64,
@@ -30,19 +33,27 @@ impl Scene {
     pub(crate) fn new(rig: &Rig) -> Option<Self> {
         let length = rig.rod().length();
         let radius = rig.contact_radius().filter(|_| rig.has_contact())? / length;
+        let own = rig.obstacles().iter().map(|surface| Obstacle::new(surface.outline(), length));
+        let own: Vec<_> = own.collect::<Option<_>>()?;
+        let plugs = plugs(&own, radius);
+        let (obstacles, names): (Vec<_>, Vec<_>) = own.into_iter().zip(0..).chain(plugs).unzip();
         Some(Self {
-            obstacles: rig
-                .obstacles()
-                .iter()
-                .map(|surface| Obstacle::new(surface.outline(), length))
-                .collect::<Option<_>>()?,
+            leeway: vec![0.0; obstacles.len()],
+            obstacles: obstacles.into(),
+            names: names.into(),
             self_contact: rig.self_contact(),
             radius,
             gap_error: (GAP_ERROR.0 * radius).min(GAP_ERROR.1),
             ends: [V3::ZERO; 2],
             held: [false; 2],
-            leeway: vec![0.0; rig.obstacles().len()],
         })
+    }
+
+    pub(crate) fn blocked(&self, by: Touched, cause: &'static str) -> SolveError {
+        SolveError::blocked(
+            if let Touched::Obstacle(index) = by { Touched::Obstacle(self.names[index]) } else { by },
+            cause,
+        )
     }
 
     /// Takes the ends of the waypoint that is imposed.
@@ -54,33 +65,31 @@ impl Scene {
         self.ends = [base, base + supports.poses.chord];
         self.held = supports.kinds.map(|kind| !kind.slides().contains(&true));
         for (index, obstacle) in self.obstacles.iter().enumerate() {
-            let refuse =
-                |causes: [&'static str; 2], end: usize| Err(SolveError::blocked(Touched::Obstacle(index), causes[end]));
             self.leeway[index] = 0.0;
             for end in (0..2).filter(|&end| self.held[end]) {
-                let (at, mut side) = (self.ends[end], 0);
-                let depth = self.radius - obstacle.distance(at, V3::AXES[0], &mut side).value;
-                if depth > ON_THE_SURFACE * self.radius {
-                    return refuse(
-                        [
-                            "the base is held inside it, or nearer to it than the rod's radius",
-                            "the tip is held inside it, or nearer to it than the rod's radius",
-                        ],
-                        end,
-                    );
-                } else if let Obstacle::Channel(channel) = obstacle
-                    && channel.beyond(at, side).is_none()
-                    && channel.axis_distance(at, V3::AXES[0], side).value > channel.radius
-                {
-                    return refuse(
-                        [
-                            "the base is held outside its wall, and not in front of an open end",
-                            "the tip is held outside its wall, and not in front of an open end",
-                        ],
-                        end,
-                    );
-                }
-                self.leeway[index] = self.leeway[index].max(depth);
+                let (at, inward) = (self.ends[end], supports.poses.rotations()[end].tangent() * [1.0, -1.0][end]);
+                let gap = obstacle.distance(at, V3::AXES[0], &mut 0).less(self.radius);
+                let clamped = supports.free_turns(end)[1..] == [false; 2];
+                let causes = if gap.value < -ON_THE_SURFACE * self.radius {
+                    [
+                        "the base is held inside it, or nearer to it than the rod's radius",
+                        "the tip is held inside it, or nearer to it than the rod's radius",
+                    ]
+                } else if clamped && gap.value < self.gap_error && gap.normal.dot(inward) < -NOTCH {
+                    [
+                        "the base is clamped on it, and aims the rod into it",
+                        "the tip is clamped on it, and aims the rod into it",
+                    ]
+                } else if obstacle.channel().is_some_and(|channel| channel.entry(at).is_none()) {
+                    [
+                        "the base is held outside its wall, and not in front of an open end",
+                        "the tip is held outside its wall, and not in front of an open end",
+                    ]
+                } else {
+                    self.leeway[index] = self.leeway[index].max(-gap.value);
+                    continue;
+                };
+                return Err(self.blocked(Touched::Obstacle(index), causes[end]));
             }
         }
         Ok(())
@@ -106,7 +115,7 @@ impl Scene {
                     let gap =
                         obstacle.distance(before[end] + direction * gone, direction, &mut side).value - self.radius;
                     if gap < -ON_THE_SURFACE * self.radius {
-                        return Err(SolveError::blocked(Touched::Obstacle(index), causes[end]));
+                        return Err(self.blocked(Touched::Obstacle(index), causes[end]));
                     }
                     gone += (gap + self.radius / 2.0).max(length / MAX_LOOKS as f64);
                 }

@@ -6,7 +6,7 @@ use rod_numeric::interval;
 
 use super::beam::jointed;
 use super::system::Contacts;
-use super::thresholds::{GROWTH, MAX_HALVINGS, OPEN_GAP_ERROR, STUCK, TURN_PER_INTERVAL};
+use super::thresholds::{GRADING, MAX_HALVINGS, OPEN_GAP_ERROR, STUCK, TURN_PER_INTERVAL};
 use super::touch::Touch;
 use super::track::Track;
 use crate::mesh::grade;
@@ -40,7 +40,7 @@ impl<D: Discretisation> Workspace<D> {
             }
         }
         let needed = knots.array_windows().zip(&*spacing).any(|([from, to], spacing)| to - from > slack * spacing);
-        grade(spacing, knots, GROWTH);
+        grade(spacing, knots, GRADING);
         let coarsen = fit == Fit::Resting { coarsen: true };
         if !jointed(model)?.remesh(spacing, needed, coarsen)? {
             return Ok(false);
@@ -69,7 +69,7 @@ impl<D: Discretisation> Workspace<D> {
             }
             if let Some(sketch) = sketch {
                 by_turning(track, &mut self.spare[0]);
-                grade(&mut self.spare[0], &track.knots, GROWTH);
+                grade(&mut self.spare[0], &track.knots, GRADING);
                 self.spare[0].iter_mut().for_each(|spacing| *spacing *= 0.5f64.powi(halvings));
                 jointed(&mut self.model)?.fit_spaced(sketch, &self.supports.conditions, &self.spare[0])?;
             } else {

@@ -11,8 +11,8 @@ use super::obstacle::{Channel, Obstacle};
 use super::scene::Scene;
 use super::spacing::by_turning;
 use super::survey::Survey;
-use super::thresholds::{BURIED, CLOSEST_POINTS, COIL, GROWTH, LEAST_CLEARANCE, SIGHT, THROUGH, TILT};
-use super::touch::Touch;
+use super::thresholds::{BURIED, CLOSEST_POINTS, COIL, GRADING, LEAST_CLEARANCE, MAX_LOOKS, SIGHT, THROUGH, TILT};
+use super::touch::{Touch, deepest};
 use super::track::Track;
 use crate::mesh::grade;
 use crate::rotation::{across, exp, nearer_sign, swing, twist, twist_near, unit};
@@ -65,20 +65,25 @@ impl Start {
         self.sketch.twist()
     }
 
-    /// What is in the straight way to another, if anything.
-    pub(crate) fn passes_through(&self, other: &Self, scene: &Scene) -> Option<Touched> {
+    /// # Errors
+    /// If something is in the straight way to another, or that way is too long to tell.
+    pub(crate) fn check_way_to(&self, other: &Self, scene: &Scene) -> Result<(), SolveError> {
         let (mut guard, mut target) = (Guard::default(), Track::default());
         target.resample(&other.track, &self.track.knots);
         let mut from = self.track.clone();
         // One pass of the guard may run out of looks before it meets anything.
-        loop {
-            let part = guard.safe_part(scene, [&from, &target], None);
+        for _ in 0..MAX_LOOKS {
+            let part = guard.safe_part(scene, [&from, &target], None, |_| true);
             let (clearance, by) = scene.tightest(guard.last_seen());
-            if part == 1.0 || clearance < LEAST_CLEARANCE {
-                return (part < 1.0).then_some(by);
+            if part == 1.0 {
+                return Ok(());
+            } else if clearance < LEAST_CLEARANCE {
+                return Err(scene.blocked(by, "the rod is straight, and would have to pass through it"));
             }
             from.blend(&from.clone(), &target, part);
         }
+        Err(Failure::Unrepresentable("the straight rod is carried too far among obstacles in one step; add steps")
+            .into())
     }
 
     /// The shapes that a guess may mean, which differ in their twist.
@@ -107,7 +112,7 @@ impl Start {
         };
         let cut = survey.touches.iter().find(cuts).map(|touch| touch.with);
         match cut.or(scene.obstacles.iter().position(is_buried).map(Touched::Obstacle)) {
-            Some(obstacle) => Err(SolveError::blocked(obstacle, "the guess passes through it")),
+            Some(obstacle) => Err(scene.blocked(obstacle, "the guess passes through it")),
             None => Ok(starts),
         }
     }
@@ -152,12 +157,17 @@ impl Start {
         Self::twisted(track, supports)
     }
 
-    /// What it is nearest to, if it touches anything, and whether it is in that.
-    pub(crate) fn touches(&self, scene: &Scene) -> Option<(Touched, bool)> {
+    /// Whether a straight rod touches anything.
+    ///
+    /// # Errors
+    /// If it is in something.
+    pub(crate) fn touches(&self, scene: &Scene) -> Result<bool, SolveError> {
         let mut survey = Survey::default();
         survey.run(scene, &self.track, scene.gap_error, &[]);
-        let nearest = survey.touches.iter().min_by(|a, b| a.distance.value.total_cmp(&b.distance.value))?;
-        Some((nearest.with, nearest.distance.value < -2.0 * scene.gap_error))
+        match deepest(&survey.touches, 2.0 * scene.gap_error) {
+            Some(with) => Err(scene.blocked(with, "the rod is too short to go round it")),
+            None => Ok(!survey.touches.is_empty()),
+        }
     }
 
     /// The track with frames that twist evenly, for each twist that meets the supports and may be meant.
@@ -235,7 +245,7 @@ impl<D: Discretisation> Workspace<D> {
         supports.take(sketch);
         supports.conditions.pushes.clear();
         by_turning(track, spacing);
-        grade(spacing, &track.knots, GROWTH);
+        grade(spacing, &track.knots, GRADING);
         jointed(model)?.fit_spaced(sketch, &supports.conditions, spacing)?;
         contacts.pressing.recall(&[]);
         (contacts.guard.separating, contacts.pressing.sight) = (true, 0.1);

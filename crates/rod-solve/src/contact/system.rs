@@ -7,8 +7,8 @@ use super::beam::{Beam, WIDTH};
 use super::guard::Guard;
 use super::pressing::Pressing;
 use super::scene::Scene;
-use super::thresholds::{INDENT, TIGHT_BEND};
-use super::touch::Touch;
+use super::thresholds::{INDENT, ON_THE_SURFACE, SQUEEZED, TIGHT_BEND};
+use super::touch::{Touch, deepest};
 use super::track::Track;
 use crate::boundary::Constraints;
 use crate::slices::copy;
@@ -86,15 +86,21 @@ impl Contacts {
         tight.then_some(Failure::Unrepresentable("a knot or a loop in the rod is drawn tight; give it more slack"))
     }
 
+    /// What the rod is deep in while it presses on something else as hard, so that it feels neither.
+    pub(crate) fn squeezed_by(&self) -> Option<Touched> {
+        let touches = self.pressing.touches();
+        let depth = SQUEEZED.max(2.0 * ON_THE_SURFACE * self.scene.radius);
+        deepest(touches, depth)
+            .filter(|_| touches.iter().any(|touch| touch.force > self.beam.force * SQUEEZED / INDENT))
+    }
+
     /// The part that the guard allows of a step in the world's axes, which closes a `share` of the defects.
     pub(super) fn safe_part(&mut self, step: &[f64], share: f64) -> f64 {
-        let target = &mut self.spare.0[0];
+        let (target, touches) = (&mut self.spare.0[0], self.pressing.touches());
         self.beam.aim(step, share, target);
-        self.guard.safe_part(
-            &self.scene,
-            [&self.beam.track, target],
-            Some((self.pressing.touches(), self.pressing.sight)),
-        )
+        self.guard.safe_part(&self.scene, [&self.beam.track, target], Some((touches, self.pressing.sight)), |with| {
+            touches.binary_search_by_key(&with, |touch| touch.with).is_ok()
+        })
     }
 
     /// Takes a part of such a step.
@@ -120,7 +126,7 @@ impl Contacts {
         all.dedup_by(|next, kept| *next - *kept < SAME_PLACE);
         old.resample(track, all);
         new.resample(&self.beam.track, all);
-        self.guard.safe_part(&self.scene, [old, new], None) == 1.0
+        self.guard.safe_part(&self.scene, [old, new], None, |_| true) == 1.0
     }
 
     /// Notes where the track is, before a state is loaded.
@@ -130,6 +136,7 @@ impl Contacts {
 
     /// Whether the track can have come straight from where it was [marked](Contacts::mark).
     pub(crate) fn came_freely(&mut self) -> bool {
-        self.guard.safe_part(&self.scene, [&self.spare.0[0], &self.beam.track], None) == 1.0
+        let presses = |with: Touched| self.pressing.pressed().any(|touch| touch.with == with);
+        self.guard.safe_part(&self.scene, [&self.spare.0[0], &self.beam.track], None, presses) == 1.0
     }
 }

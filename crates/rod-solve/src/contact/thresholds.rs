@@ -32,6 +32,8 @@ pub(crate) const RIDGE: f64 = 1e-7;
 pub(crate) const TURNING_TO_MEET: f64 = 2.5;
 /// An end may be held this share of the contact radius deep in an obstacle, as the rounding of one on its surface.
 pub(crate) const ON_THE_SURFACE: f64 = 4e-3;
+/// A rod at rest that is twice as deep in something, and deeper than this, has no room.
+pub(crate) const SQUEEZED: f64 = 10.0 * INDENT;
 
 /// A step ends at this clearance, which is 1 where two things touch and 0 where their middles meet.
 pub(crate) const LEAST_CLEARANCE: f64 = 0.5;
@@ -45,6 +47,11 @@ pub(crate) const LAST_CLEARANCE: f64 = 0.01;
 pub(crate) const TURN_PER_LOOK: f64 = 0.1;
 /// The guard looks this far beyond the rod's own thickness. Further would find more touches than it saves looks.
 pub(crate) const LOOK_AHEAD: f64 = 0.02;
+/// Where the reaches of two obstacles overlap by o, the rod is at least 0.87 √(o m) from the line between their middles.
+/// Here m is the lesser reach, and o counts up to that. A plug fills this many times that root.
+pub(crate) const PLUG: f64 = 0.7;
+/// So many necks are plugged for each sphere or capsule, the tightest first. Those of a cluster are mostly inside others.
+pub(crate) const MAX_NECKS: usize = 8;
 /// The most looks in one step.
 pub(crate) const MAX_LOOKS: usize = 400;
 
@@ -53,7 +60,7 @@ pub(crate) const TURN_PER_INTERVAL: [f64; 2] = [0.5, 0.9];
 /// The mesh may leave this share of an open gap as its error.
 pub(crate) const OPEN_GAP_ERROR: f64 = 0.25;
 /// How fast the intervals may lengthen along the rod. A touch can then slide a few intervals on one mesh.
-pub(crate) const GROWTH: f64 = 0.35;
+pub(crate) const GRADING: f64 = 0.35;
 /// A new mesh is tried this many times, each twice as fine, if it would take the track through something.
 pub(crate) const MAX_HALVINGS: i32 = 5;
 /// The mesh is fitted to the touches once a step is this small.

@@ -39,9 +39,7 @@ impl<D: Discretisation> Engine<D> {
         self.go_to_end();
         self.straighten(before.twist() + self.leg.to.poses.twist - self.held.at.poses.twist, 2.0 * TAU)?;
         let after = self.held_start()?;
-        let passed = self.scene()?.and_then(|scene| before.passes_through(&after, scene));
-        passed
-            .map_or(Ok(()), |by| Err(SolveError::blocked(by, "the rod is straight, and would have to pass through it")))
+        self.scene()?.map_or(Ok(()), |scene| before.check_way_to(&after, scene))
     }
 
     /// If the held rod is straight and lies on something, lets that bear what it can.
@@ -53,11 +51,10 @@ impl<D: Discretisation> Engine<D> {
             return Ok(());
         }
         let start = self.held_start()?;
-        match self.scene()?.and_then(|scene| start.touches(scene)) {
-            Some((by, true)) => return Err(SolveError::blocked(by, "the rod is too short to go round it")),
-            Some(_) => self.work.start_at(&start)?,
-            None => return Ok(()),
+        if !self.scene()?.map_or(Ok(false), |scene| start.touches(scene))? {
+            return Ok(());
         }
+        self.work.start_at(&start)?;
         // The first mesh lets it sag between the knots, which draws a tension that nothing takes away again.
         let along = self.work.supports.poses.chord;
         let outcome = self.work.creep(Way::Fall, &mut self.arnoldi).and_then(|_| {

@@ -6,7 +6,7 @@ use rod_core::{Contact, Failure, Guess, SolveError, Touched};
 use super::Engine;
 use super::held::Held;
 use crate::Discretisation;
-use crate::contact::creep::Way;
+use crate::contact::creep::{NO_ROOM, Way};
 use crate::contact::scene::Scene;
 use crate::contact::start::Start;
 use crate::contact::thresholds::{JAMMED, MAX_STARTS};
@@ -95,7 +95,7 @@ impl<D: Discretisation> Engine<D> {
                 self.hold(stability);
                 Ok(())
             }
-            Err(failure) => Err(self.jam().unwrap_or(failure.into())),
+            Err(failure) => Err(self.jam(&failure).unwrap_or(failure.into())),
         }
     }
 
@@ -116,15 +116,20 @@ impl<D: Discretisation> Engine<D> {
     }
 
     /// What stops the rod, if that is why it has failed.
-    fn jam(&self) -> Option<SolveError> {
-        let contacts = self.work.contacts.as_ref().filter(|_| self.work.is_jammed(JAMMED[0]))?;
+    fn jam(&self, failure: &Failure) -> Option<SolveError> {
+        let contacts = self.work.contacts.as_ref()?;
+        if *failure == NO_ROOM {
+            return contacts.squeezed_by().map(|by| contacts.scene.blocked(by, "it leaves the rod too little room"));
+        } else if !self.work.is_jammed(JAMMED[0]) {
+            return None;
+        }
         let hardest =
             contacts.pressing.pressed().chain(&contacts.pressing.earlier).max_by(|a, b| a.force.total_cmp(&b.force))?;
         let cause = match hardest.with {
             Touched::Itself => "a knot or a loop in it is drawn tight, or it is pushed straight into itself",
             _ => "the rod is too short to go round it, or is pushed straight into it",
         };
-        Some(SolveError::blocked(hardest.with, cause))
+        Some(contacts.scene.blocked(hardest.with, cause))
     }
 
     pub(super) fn note_contacts(&mut self) {

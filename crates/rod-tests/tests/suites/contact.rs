@@ -175,6 +175,20 @@ fn what_is_in_the_way_is_named() {
 }
 
 #[test]
+fn a_rod_that_cannot_lie_as_it_is_held_is_refused() {
+    let roof = Surface::plane([0.0; 3], [0.0, 0.0, -1.0]).unwrap();
+    let sliding = Clamped::unit(ROUND).held_by(Support::CLAMPED.with_slide(Axis::Z), Support::FREE);
+    let ramp = Surface::plane([0.0, 0.0, -RADIUS], [-0.01, 0.0, 1.0]).unwrap();
+    for (rig, words) in [
+        (among(sliding, [floor(0.0), roof]), "too little room"),
+        (among(Clamped::unit(ROUND).with_free_tip(), [ramp]), "aims the rod into it"),
+    ] {
+        let error = Checked::new(&rig).solver.solve_step(&Step::new(), None).unwrap_err();
+        assert!(matches!(error, SolveError::Blocked { .. }) && error.to_string().contains(words), "{error}");
+    }
+}
+
+#[test]
 fn the_reduced_models_refuse_contact_in_words() {
     let bare = among(Clamped::unit(ROUND).rig(), []);
     let rigs =

@@ -41,3 +41,41 @@ fn a_guess_picks_the_side() {
         assert_eq!(rod.contacts().is_empty(), side < 0.0);
     }
 }
+
+#[test]
+fn no_move_squeezes_the_rod_between_two_obstacles() {
+    let ball = |centre, radius| Surface::sphere(centre, radius).unwrap();
+    let bar = |y: f64| Surface::capsule([0.6, y, -0.08], [0.6, 50.0 * y, -0.08], 0.02).unwrap();
+    let slot = |width: f64| [-1.0, 1.0].map(|side| ball([0.6, side * (0.02 + width / 2.0), -0.08], 0.02));
+    let (down, aside) = ([0.0, 0.0, -6.0], [0.0, 3.0, 0.0]);
+    for (obstacles, load) in [
+        (slot(0.0), down),
+        (slot(1.8 * RADIUS), down),
+        ([bar(0.012), bar(-0.012)], down),
+        ([floor(0.0), ball([0.6, 0.12, 0.06 - RADIUS], 0.06)], aside),
+        ([floor(0.0), ball([0.6, 0.12, 0.04], 0.05)], aside),
+    ] {
+        let rig = among(Clamped::unit(ROUND).with_free_tip(), obstacles);
+        let [jumped, crept] = [1, 100].map(|steps| {
+            let mut rod = Checked::new(&rig);
+            let tip =
+                (0..=steps).map(|k| rod.go(&force(load.map(|part| part * f64::from(k) / f64::from(steps))), None));
+            let tip = tip.last().unwrap().position(1.0);
+            assert!(rod.contacts().iter().any(|contact| contact.force.norm() > 1.0), "it is free of {rig:?}");
+            tip
+        });
+        assert_below!((jumped - crept).norm(), 1e-3, "{rig:?}");
+    }
+}
+
+#[test]
+fn a_rod_enters_the_mouth_that_it_faces() {
+    let bend = (0..=12).map(|k| (f64::from(k) * PI / 12.0).sin_cos());
+    let bend = bend.map(|(sin, cos)| [0.7 + 0.1 * sin, 0.1 - 0.1 * cos, 0.0]);
+    for back_to in [-0.1, 0.1] {
+        let points: Vec<_> = [[0.3, 0.0, 0.0]].into_iter().chain(bend.clone()).chain([[back_to, 0.2, 0.0]]).collect();
+        let rig = among(Clamped::unit(ROUND).with_free_tip(), [Surface::channel(points, 0.012).unwrap()]);
+        let shape = Checked::new(&rig).go(&Step::new(), None);
+        assert!(shape.position(0.5).y.abs() < 0.012 && shape.position(1.0).y > 0.15, "back to {back_to}");
+    }
+}
