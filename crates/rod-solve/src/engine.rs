@@ -222,6 +222,10 @@ impl<D: Discretisation> Engine<D> {
                 self.predictor.forget();
             }
         }
+        // No iteration takes back an error along a neutral direction, so extrapolation would swing the rod ever faster.
+        if stability == Stability::Neutral {
+            self.predictor.forget();
+        }
         work.save(&mut held.state);
         if let Some(contacts) = &work.contacts {
             held.touches.clear();

@@ -2,9 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use rod_core::{Clamps, Options};
+use rod_core::{Clamps, Options, Step};
 
-use crate::support::{Clamped, MODELS, assert_below, distance, reference_problem, relative, tip};
+use crate::support::{
+    Clamped, MODELS, ROUND, assert_below, distance, follow, force, reference_problem, relative, solver, tip, tip_at,
+};
 
 fn bent(twist: f64) -> Clamps {
     tip([0.6, 0.0, 0.55], [0.0, -1.5, 0.0], twist)
@@ -113,5 +115,20 @@ fn few_coefficients_refuse_to_coil_and_many_reach_a_taut_pose() {
         assert_eq!(outcomes[3].is_ok(), reaches, "{model}: {outcomes:?}");
         // A coil would hold tens of thousands.
         outcomes.iter().flatten().for_each(|solution| assert_below!(solution.elastic_energy, 1000.0, "{model}"));
+    }
+}
+
+#[test]
+fn a_buckled_round_rod_keeps_its_side_along_a_fine_path() {
+    let column: fn(f64) -> Step = |share| force([-3.0 - 2.0 * share, 0.0, 0.0]);
+    let arch: fn(f64) -> Step = |share| tip_at([0.95 - 0.1 * share, 0.0, 0.0]);
+    for (rig, step) in [(Clamped::unit(ROUND).with_free_tip(), column), (Clamped::unit(ROUND).rig(), arch)] {
+        for model in ["exact", "interp:4", "gvs:4"] {
+            let mut solver = solver(model, &rig);
+            let mut side =
+                |share| follow(model, &rig, &mut *solver, &step(share)).1.position(0.5).yz().coords.normalize();
+            let first = side(0.0);
+            (1..=300).for_each(|k| assert_below!((side(f64::from(k) / 300.0) - first).norm(), 0.01, "{model} at {k}"));
+        }
     }
 }
