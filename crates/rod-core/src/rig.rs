@@ -30,7 +30,7 @@ impl Rig {
     /// The most obstacles.
     pub const MAX_OBSTACLES: usize = 1000;
     /// The least and the greatest contact radius, over the rod's length.
-    pub const CONTACT_RADII: [f64; 2] = [1e-6, 0.25];
+    const CONTACT_RADII: [f64; 2] = [1e-6, 0.25];
 
     /// A rod under loads, between two clamps.
     pub fn new(rod: Rod, loads: Loads) -> Self {
@@ -98,7 +98,7 @@ impl Rig {
     /// diameter needs it before it takes obstacles or self-contact.
     ///
     /// # Errors
-    /// If it is outside [`Rig::CONTACT_RADII`], or does not fit in a channel.
+    /// If it is outside 1e-6 to 0.25 of the rod's length, or does not fit in a channel.
     pub fn with_contact_radius(self, radius: f64) -> Result<Self, InputError> {
         Self { contact_radius: Some(radius), ..self }.admit_contact()
     }

@@ -100,6 +100,7 @@ impl Tendon {
 
     /// The offset in the section's frame at an arc length, and its derivative by arc length. At a corner of the route
     /// that is the one toward the tip.
+    #[doc(hidden)]
     pub fn offset_at(&self, arc_length: f64) -> [Vector3<f64>; 2] {
         let i = interval(&self.places, arc_length);
         let slope = (self.offsets[i + 1] - self.offsets[i]) / (self.places[i + 1] - self.places[i]);

@@ -101,6 +101,7 @@ impl Calibration {
     /// The most numbers that are fitted.
     pub const MAX_PARAMETERS: usize = 120;
     /// The most frames that can be left out in turn. Each costs a whole calibration.
+    #[doc(hidden)]
     pub const MAX_FRAMES_IN_TURN: usize = 50;
 
     pub(super) fn remarks(&self, on_modulus: Option<&str>) -> Vec<String> {
