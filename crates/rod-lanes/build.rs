@@ -8,7 +8,11 @@ use std::env;
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-check-cfg=cfg(without_avx512, without_avx2, without_sse2)");
+    println!("cargo::rustc-check-cfg=cfg(without_avx512, without_avx2, without_sse2, unoptimised)");
+    // Each call that is inlined then keeps its own temporaries, and a kernel would need megabytes of stack.
+    if env::var("OPT_LEVEL").is_ok_and(|level| level == "0") {
+        println!("cargo::rustc-cfg=unoptimised");
+    }
     let native_only = env::var_os("CARGO_FEATURE_NATIVE_ONLY").is_some();
     let is_debug = env::var("PROFILE").is_ok_and(|profile| profile == "debug");
     if env::var("HOST") == env::var("TARGET") && (native_only || is_debug) {

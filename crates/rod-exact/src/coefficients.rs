@@ -80,7 +80,7 @@ impl Coefficients {
     }
 
     /// The k-th terms of c and C.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn compliance<S: Simd>(&self, simd: S, k: usize) -> [V3<Lanes<S>>; 2] {
         [self.angular[k].load(simd), self.linear[k].load(simd)]
     }

@@ -67,7 +67,7 @@ impl Intervals {
         sums
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn expand<S: Simd>(
         &mut self,
         simd: S,
@@ -157,7 +157,7 @@ impl Intervals {
     }
 
     /// Moves the state by the turns of the joints at the intervals' starts and ends, and changes of the force and the tensions.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn advance<S: Simd>(
         &self,
         simd: S,
@@ -181,7 +181,7 @@ impl Intervals {
 }
 
 /// A bound on the k-th term of the disturbances of a straight interval with the given reach.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn exponential_term<T: Real>(reach: T, k: usize) -> T {
     let mut term = reach.constant(1.0);
     for factor in INTEGRAL.iter().take(k) {
@@ -190,7 +190,7 @@ fn exponential_term<T: Real>(reach: T, k: usize) -> T {
     term
 }
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn unpack<S: Simd>(simd: S, state: &[f64; STATE]) -> (Quat<Lanes<S>>, V3<Lanes<S>>) {
     let mut c = [Lanes::splat(simd, 0.0); 7];
     for i in 0..7 {
@@ -203,7 +203,7 @@ fn unpack<S: Simd>(simd: S, state: &[f64; STATE]) -> (Quat<Lanes<S>>, V3<Lanes<S
 ///
 /// The turn is the residual in orientation of the paper's end conditions, before Eq. (21). It also vanishes half a turn
 /// from the target, where the trace is −1 and not 3.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn gap<T: Real>(from: M3<T>, to: M3<T>) -> (V3<T>, T) {
     let twice = from[0].cross_add(to[0], from[1].cross_add(to[1], from[2].cross(to[2])));
     (twice.scale(0.5), from[0].dot_add(to[0], from[1].dot_add(to[1], from[2].dot(to[2]))))

@@ -27,7 +27,7 @@ impl Joints {
         Self { first, count: knots.saturating_sub(first + usize::from(!open[1])) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn at(self, knot: usize) -> Option<usize> {
         Some(knot.wrapping_sub(self.first)).filter(|&joint| joint < self.count)
     }
@@ -36,7 +36,7 @@ impl Joints {
     /// residual and Lagrangian. Gives the largest gap in orientation.
     ///
     /// The gaps at the ends and in the chord stand for the two end conditions that the paper gives before Eq. (21).
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn join<S: Simd>(
         self,
         simd: S,
@@ -174,7 +174,7 @@ impl Joints {
     }
 
     /// Takes a step of the joints, the force and the tensions, and of the intervals' pushes if there are any.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn advance<S: Simd>(
         self,
         simd: S,
@@ -205,7 +205,7 @@ impl Joints {
 }
 
 /// Each lane takes the next one's vector, and the last takes `after`.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn shifted<S: Simd>(V3([x, y, z]): V3<Lanes<S>>, V3([a, b, c]): V3) -> V3<Lanes<S>> {
     V3([x.shift_elements_left::<1>(a), y.shift_elements_left::<1>(b), z.shift_elements_left::<1>(c)])
 }

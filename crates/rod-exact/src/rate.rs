@@ -2,7 +2,7 @@ use rod_lanes::{M3, Real, V3};
 
 /// A bound on how fast, in radians per length, a section or a disturbance turns under a moment and a force.
 /// `more` is the square of that rate from other causes.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn rate<T: Real>(
     compliance: V3<T>,
     rest_curvature: V3<T>,

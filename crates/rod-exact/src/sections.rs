@@ -102,7 +102,7 @@ impl Whole<'_> {
         dispatch!(self.level, simd => polynomials.at(simd, self.setting, sigma.load(simd)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn section(&self, values: &Values, lane: usize, start: V3, place: [f64; 2]) -> ScaledSection {
         let pair = |[angular, linear]: &Pair<Pack>| [angular.lane(lane), linear.lane(lane)];
         let ([moment, force], mut strain) = (pair(&values.wrench), pair(&values.strain));

@@ -79,27 +79,27 @@ pub(crate) struct Totals<T> {
 
 impl Setting {
     /// The k-th term of the applied force beyond a section.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn load<S: Simd>(&self, simd: S, rod: &Coefficients, k: usize) -> V3<Lanes<S>> {
         rod.load[k].load(simd).scale(self.load_factor)
     }
 
     /// The k-th term of n.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn force<S: Simd>(&self, simd: S, rod: &Coefficients, k: usize) -> V3<Lanes<S>> {
         let load = self.load(simd, rod, k);
         if k == 0 { load + self.tip_force.splat(simd) + rod.push.load(simd) } else { load }
     }
 
     /// The k-th term of the applied moment beyond a section.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn couple<S: Simd>(&self, simd: S, rod: &Coefficients, k: usize) -> V3<Lanes<S>> {
         rod.couple[k].load(simd).scale(self.load_factor)
     }
 }
 
 /// The squared size of a term of R. Two columns show a turn about any axis.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn square<T: Real>(term: M3<T>) -> T {
     term[0].dot_add(term[0], term[1].dot(term[1]))
 }
@@ -107,7 +107,7 @@ pub(crate) fn square<T: Real>(term: M3<T>) -> T {
 impl Series {
     /// Expands from the orientation and the moment at σ = 0, to at least some terms and until they are below a
     /// [truncation](Setting::truncation).
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn expand<S: Simd>(
         &mut self,
         simd: S,
@@ -222,14 +222,14 @@ impl Series {
     }
 
     /// Row i of the k-th term of R.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn row<S: Simd>(&self, simd: S, k: usize, i: usize) -> V3<Lanes<S>> {
         let M3([x, y, z]) = &self.rotation[k];
         V3([x[i].load(simd), y[i].load(simd), z[i].load(simd)])
     }
 
     /// R and M at σ = −1 and σ = 1.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn ends<S: Simd>(&self, simd: S) -> [State<Lanes<S>>; 2] {
         let zero = Lanes::splat(simd, 0.0);
         let (mut even, mut odd) = ((M3::scalar(zero), V3([zero; 3])), (M3::scalar(zero), V3([zero; 3])));

@@ -71,7 +71,7 @@ impl Solutions {
     }
 
     /// Starts with the three rigid turns, if they are solutions.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn begin<S: Simd>(&mut self, simd: S, equations: &Linearised<'_, S>, rigid: Option<&[M3<Lanes<S>>; 5]>) {
         self.degree = equations.degree;
         self.turns.reserve(9 * (self.degree + 1));
@@ -88,20 +88,20 @@ impl Solutions {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn load<S: Simd>(simd: S, blocks: &[M3<Pack>; 3]) -> [M3<Lanes<S>>; 3] {
     [blocks[0].load(simd), blocks[1].load(simd), blocks[2].load(simd)]
 }
 
 /// The change of a row's vector.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn apply<S: Simd>(simd: S, row: &Row, [start, end, force]: [V3<Lanes<S>>; 3]) -> V3<Lanes<S>> {
     row[0].load(simd).mul_add(start, row[1].load(simd).mul_add(end, row[2].load(simd) * force))
 }
 
 impl Stiffness {
     /// From the linearised equations.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn update<S: Simd>(
         &mut self,
         simd: S,
@@ -189,7 +189,7 @@ impl Stiffness {
     }
 
     /// Takes the tendons' derivatives from those by the middle to those by the ends.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn hold_ends<S: Simd>(&self, simd: S, Pulled { tendons, lengths }: &mut Pulled<'_>) {
         for own in tendons.iter_mut() {
             let [by_turn, by_moment, by_force] =
@@ -220,7 +220,7 @@ impl Stiffness {
 }
 
 impl ByTension {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn begin<S: Simd>(&mut self, AtEnd { turn, moment, span }: AtEnd<Lanes<S>>) {
         (self.start_moment, self.end_moment, self.span) =
             ((moment[0] - moment[1]).pack(), (moment[0] + moment[1]).pack(), span.pack());
@@ -229,14 +229,14 @@ impl ByTension {
     }
 
     /// The change of the length as the intervals' starts and ends turn.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn lengthening<S: Simd>(&self, simd: S, [start, end]: &[V3<Pack>; 2]) -> Lanes<S> {
         self.length[0].load(simd).dot_add(start.load(simd), self.length[1].load(simd).dot(end.load(simd)))
     }
 }
 
 /// The chain rule: from derivatives by the middle's turn, its moment and the force, to one column of entry `by` of a [`Row`].
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn chain<S: Simd>(simd: S, by_middle: &Row, [turn, moment]: [V3<Lanes<S>>; 2], by: usize, axis: usize) -> V3<Lanes<S>> {
     let direct = if by == 2 { by_middle[2][axis].load(simd) } else { V3::ZERO.splat(simd) };
     by_middle[0].load(simd).mul_add(turn, by_middle[1].load(simd).mul_add(moment, direct))

@@ -58,7 +58,7 @@ pub(crate) struct AtEnd<T> {
 
 impl<'a, S: Simd> Linearised<'a, S> {
     /// `degree` is at most the number of terms of the series.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn new(
         simd: S,
         rod: &'a Coefficients,
@@ -108,7 +108,7 @@ impl<'a, S: Simd> Linearised<'a, S> {
 
     /// With no load inside the intervals, a rigid turn of everything is a solution. This gives its μ and φ at
     /// σ = 0 by its θ, the even and odd parts of its μ at σ = 1, and its change of span.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn rigid_turn(&self) -> Option<[M3<Lanes<S>>; 5]> {
         let Self { simd, rod, series, setting, degree, .. } = *self;
         if rod.load_terms > 1 || setting.couples || setting.magnetised || !self.variation.tangent.pulls.is_empty() {
@@ -130,7 +130,7 @@ impl<'a, S: Simd> Linearised<'a, S> {
 
     /// Solves from θ and μ at σ = 0 and φ, and with a unit change of one tendon's tension if one is given. The terms of θ
     /// before `first_turn` are known to be zero.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn solve(
         &mut self,
         [mut turn, mut moment, force]: [V3<Lanes<S>>; 3],
@@ -175,7 +175,7 @@ impl<'a, S: Simd> Linearised<'a, S> {
                 felt_forces[k] = pull
                     .map_or(
                         felt,
-                        #[inline(always)]
+                        #[cfg_attr(not(unoptimised), inline(always))]
                         |pull| felt - pull[1][k].load(simd),
                     )
                     .pack();
@@ -219,7 +219,7 @@ impl<'a, S: Simd> Linearised<'a, S> {
     }
 
     /// The change of a pulled tendon's length in the last solution.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn lengthening(&self, tendon: usize) -> Lanes<S> {
         let (simd, Variation { strain, tangent, .. }) = (self.simd, &*self.variation);
         let mut sums = [Lanes::splat(simd, 0.0); 2];
@@ -234,13 +234,13 @@ impl<'a, S: Simd> Linearised<'a, S> {
 }
 
 /// `a b + sum`.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn multiply_add<T: rod_lanes::Real>(a: M3<T>, b: M3<T>, sum: M3<T>) -> M3<T> {
     M3([a.mul_add(b[0], sum[0]), a.mul_add(b[1], sum[1]), a.mul_add(b[2], sum[2])])
 }
 
 /// The matrix with this upper triangle. Whatever computes or loads the lower one is then dead code.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn symmetric<T: Copy>(m: M3<T>) -> M3<T> {
     M3([V3([m[0][0], m[1][0], m[2][0]]), V3([m[1][0], m[1][1], m[2][1]]), m[2]])
 }

@@ -49,7 +49,7 @@ impl Ritz {
 
     /// How far the change of R across a panel, by the Magnus steps, is from ∫ R κ̂ by the Gauss rule. The two have
     /// unrelated errors, so this sees both.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn defect<S: Simd>(&self, simd: S, p: usize) -> f64 {
         let (panel, at_knots) = (&self.shape.mesh.panels[p], &self.shape.at_knots);
         let turns = self.shape.strain(p).curvature(panel.tau.load(simd)) * panel.weight.load(simd);

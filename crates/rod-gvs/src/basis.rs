@@ -42,7 +42,7 @@ pub(crate) struct Polynomials(Vec<[f64; 2]>);
 
 impl Polynomials {
     /// φ₀(x), φ₁(x), …
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn at<T: Real>(&self, x: T) -> Values<'_, T> {
         Values { rules: self.0.iter(), x, previous: x.constant(0.0), value: x.constant(1.0) }
     }
@@ -58,7 +58,7 @@ pub(crate) struct Values<'a, T> {
 impl<T: Real> Iterator for Values<'_, T> {
     type Item = T;
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn next(&mut self) -> Option<T> {
         let &[a, b] = self.rules.next()?;
         (self.previous, self.value) = (self.value, (self.x * a).fma(self.value, self.previous * b));

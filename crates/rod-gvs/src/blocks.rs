@@ -19,7 +19,7 @@ pub(crate) struct Blocks<'a> {
 }
 
 impl Blocks<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn subtract(&mut self, rows: Slots, columns: Slots, block: M3, mirror: Mirror) {
         for j in 0..3 {
             for i in 0..3 {

@@ -71,7 +71,7 @@ impl Ritz {
     /// Finds the orientations at the knots, and at the nodes relative to them: the angular part of Eq. (15).
     ///
     /// Each stage is a long run of dependent operations. In loops of their own, the processor overlaps the panels.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn orient<S: Simd>(&mut self, simd: S, base: Quat) {
         let Configuration { strains, mesh, at_knots, .. } = &mut self.shape;
         for (p, (panel, nodes)) in mesh.panels.iter().zip(&mut self.nodes).enumerate() {
@@ -96,7 +96,7 @@ impl Ritz {
     }
 
     /// Finds the frames at the nodes and the positions of the knots: the rest of Eq. (15). Returns ∫ load · r′.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn place<S: Simd>(&mut self, simd: S) -> f64 {
         let Configuration { strains, mesh, at_knots, .. } = &mut self.shape;
         let mut work = Pack::default().load(simd);
@@ -115,7 +115,7 @@ impl Ritz {
     ///
     /// This is the backward pass: the balance of Eq. (6), integrated from the tip in the world's axes, where the
     /// paper's Eq. (17) prints Hooke's law.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn balance<S: Simd>(&mut self, simd: S) -> V3 {
         let (shape, gauss) = (&mut self.shape, &*GAUSS);
         let (forces, magnetic, mut magnets) = (shape.forces, shape.space().magnets > 0.0, V3::ZERO);

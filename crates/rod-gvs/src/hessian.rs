@@ -119,7 +119,7 @@ impl Ritz {
 }
 
 /// The transposed derivative of `arm` × `force` by a turn of the arm.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn torque_rate<T: Real>(arm: V3<T>, force: V3<T>) -> M3<T> {
     M3::outer(force, arm).plus_diagonal(-force.dot(arm))
 }

@@ -51,7 +51,7 @@ impl Ritz {
     }
 
     /// ∫ φ A, for a matrix that has the weights in it.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn weigh<S: Simd>(&self, simd: S, term: Term, matrix: impl Fn(&Nodes) -> &M3<Pack>) -> M3 {
         let ((panels, values), mut sum) = (self.shape.mesh.values(term), M3::default().splat(simd));
         for (nodes, phi) in self.nodes[panels].iter().zip(values) {
@@ -74,7 +74,7 @@ impl Ritz {
     }
 
     /// Rᵀ times the cross product with λ couple, times the weights.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn couple_kernel<S: Simd>(&self, simd: S, p: usize) -> M3<Lanes<S>> {
         let panel = &self.shape.mesh.panels[p];
         let couple = panel.couple.load(simd) * (panel.weight.load(simd) * self.shape.forces.load_factor);

@@ -128,20 +128,20 @@ impl Mesh {
     }
 
     /// The panels on which a term is not zero, and its values at their nodes.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn values(&self, term: Term) -> (Range<usize>, &[Pack]) {
         let (panels, first) = (&self.segments[term.segment], term.degree * self.panels.len());
         (panels.clone(), &self.values[first + panels.start..first + panels.end])
     }
 
     /// A tendon's channel in each panel from the base to its anchor.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn channels(&self, tendon: usize) -> &[Channel<Pack>] {
         &self.channels[self.routes[tendon].clone()]
     }
 
     /// The length of a panel.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn width(&self, p: usize) -> f64 {
         self.knots[p + 1] - self.knots[p]
     }

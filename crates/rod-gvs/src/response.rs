@@ -89,7 +89,7 @@ impl ByMotions {
         dispatch!(self.shape.space().level, simd => self.carry_in_lanes(simd, p, start, tau))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn carry_in_lanes<S: Simd>(&self, simd: S, p: usize, [mut angular, mut linear]: Velocity, tau: f64) -> Velocity {
         let (space, (part, frames, _)) = (self.shape.space(), self.shape.part(simd, p, tau));
         let weight = part.weight.load(simd);
@@ -134,14 +134,14 @@ impl ScaledResponse for ByMotions {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn add_product(sum: &mut Triple, factor: M3, triple: Triple) {
     for motion in 0..3 {
         sum[motion] = sum[motion] + factor * triple[motion];
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn read(rates: &[Rates], rows: Slots) -> Triple {
     let mut triple = [ZERO; 3];
     for (i, row) in rows.into_iter().enumerate() {

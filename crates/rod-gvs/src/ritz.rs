@@ -92,17 +92,17 @@ impl Ritz {
         &self.space().rod
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn space(&self) -> &Space {
         self.shape.space()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn unknowns(&self) -> &Unknowns {
         &self.space().unknowns
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn has_tendons(&self) -> bool {
         !self.tendons.lengths.is_empty()
     }

@@ -30,7 +30,7 @@ impl Segment {
     }
 
     /// The polynomials' argument x, which runs from −1 to 1 along the segment.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn x<T: Real>(&self, tau: T) -> T {
         (tau - self.from) * self.scale - 1.0
     }

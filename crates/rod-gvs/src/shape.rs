@@ -32,7 +32,7 @@ pub(crate) struct Forces {
 
 impl Forces {
     /// n = f + λ load, at a panel's nodes.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn internal<S: Simd>(&self, simd: S, panel: &Panel) -> V3<Lanes<S>> {
         panel.load.load(simd).scale(self.load_factor) + self.tip.splat(simd)
     }
@@ -48,13 +48,13 @@ pub(crate) struct Configuration {
 }
 
 impl Configuration {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn space(&self) -> &Space {
         &self.strains.space
     }
 
     /// The strain in panel `p`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn strain(&self, p: usize) -> SpanStrain<'_> {
         self.strains.on(self.mesh.spans[p])
     }
@@ -65,19 +65,19 @@ impl Configuration {
     }
 
     /// The base and the tip.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn ends(&self) -> [&AtKnot; 2] {
         [&self.at_knots[0], &self.at_knots[self.at_knots.len() - 1]]
     }
 
     /// R m of the point magnet at the end of panel `p`, on a rod that has magnets.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn magnet(&self, p: usize) -> V3 {
         self.at_knots[p + 1].rotation.rotate(self.mesh.magnets[p])
     }
 
     /// The part of panel `p` before τ, the rod at its nodes, and the orientation at the last of them.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn part<S: Simd>(&self, simd: S, p: usize, tau: f64) -> (Panel, Frames<Lanes<S>>, Quat) {
         let (from, strain) = (self.mesh.knots[p], self.strain(p));
         let part = Panel::new(&self.space().rod, from, tau);
@@ -90,7 +90,7 @@ impl Configuration {
         dispatch!(self.space().level, simd => self.section_in_lanes(simd, tau))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn section_in_lanes<S: Simd>(&self, simd: S, tau: f64) -> ScaledSection {
         let p = interval(&self.mesh.knots, tau);
         let (start, strain, (part, frames, last)) = (self.at_knots[p], self.strain(p), self.part(simd, p, tau));

@@ -123,7 +123,7 @@ impl Space {
 }
 
 /// The entries of a symmetric matrix times a vector.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn products<'a>(matrix: &'a DMatrix<f64>, x: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
     matrix.as_slice().chunks_exact(x.len().max(1)).map(move |row| row.iter().zip(x).map(|(a, b)| a * b).sum())
 }

@@ -61,7 +61,7 @@ impl Strains {
     }
 
     /// The strain on the span with this index.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn on(&self, span: usize) -> SpanStrain<'_> {
         let (space, count) = (&*self.space, self.counts[ANGULAR] + self.counts[LINEAR]);
         let (angular, linear) = self.terms[span * count..][..count].split_at(self.counts[ANGULAR]);
@@ -76,18 +76,18 @@ impl Strains {
 
 impl SpanStrain<'_> {
     /// κ.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn curvature<T: Real>(&self, tau: T) -> V3<T> {
         self.sum(self.angular, tau)
     }
 
     /// ρ.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn stretch<T: Real>(&self, tau: T) -> V3<T> {
         self.sum(self.linear, tau)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn sum<T: Real>(&self, terms: &[V3], tau: T) -> V3<T> {
         let (mut sum, mut values) = (V3([tau.constant(0.0); 3]), self.polynomials.at(self.segment.x(tau)));
         // `zip` would not be inlined, and so be compiled without the kernel's instructions.
@@ -100,7 +100,7 @@ impl SpanStrain<'_> {
 
     /// R(from)ᵀ R(to), by the sixth-order Magnus step of Blanes, Casas and Ros, with its brackets reversed
     /// because κ multiplies from the right.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn turn<T: Real>(&self, from: T, to: T) -> Quat<T> {
         const ROOT_15: f64 = 3.872_983_346_207_417;
         let (h, middle) = (to - from, (from + to) * 0.5);
@@ -116,13 +116,13 @@ impl SpanStrain<'_> {
     }
 
     /// The rotation into each of increasing `nodes` from the one before, and into the first from `from`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn turns<S: Simd>(&self, from: f64, nodes: Lanes<S>) -> Quat<Lanes<S>> {
         self.turn(nodes.shift_elements_right::<1>(from), nodes)
     }
 
     /// The rod at `nodes`, given its orientations there.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn frames<T: Real>(&self, orientations: Quat<T>, nodes: T) -> Frames<T> {
         let rotation = orientations.matrix();
         Frames { rotation, slope: rotation * self.stretch(nodes) }
@@ -130,7 +130,7 @@ impl SpanStrain<'_> {
 }
 
 /// In each lane, the product of the rotations up to that lane's.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn compose<S: Simd>(mut turns: Quat<Lanes<S>>) -> Quat<Lanes<S>> {
     turns = earlier::<1, S>(turns) * turns;
     turns = earlier::<2, S>(turns) * turns;
@@ -138,7 +138,7 @@ pub(crate) fn compose<S: Simd>(mut turns: Quat<Lanes<S>>) -> Quat<Lanes<S>> {
 }
 
 /// The rotations `BY` lanes earlier, with no rotation before the first.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn earlier<const BY: usize, S: Simd>(q: Quat<Lanes<S>>) -> Quat<Lanes<S>> {
     let mut v = q.v;
     for i in 0..3 {

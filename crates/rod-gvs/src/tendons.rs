@@ -10,14 +10,14 @@ use crate::unknowns::{ANGULAR, LINEAR};
 
 impl Configuration {
     /// κ and ρ at the nodes of panel `p`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn strain_at_nodes<S: Simd>(&self, simd: S, p: usize) -> [V3<Lanes<S>>; 2] {
         let (strain, tau) = (self.strain(p), self.mesh.panels[p].tau.load(simd));
         [strain.curvature(tau), strain.stretch(tau)]
     }
 
     /// A tendon under that strain, unless its anchor comes before the panel.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn cord<S: Simd>(&self, simd: S, p: usize, tendon: usize, strain: [V3<Lanes<S>>; 2]) -> Option<Cord<Lanes<S>>> {
         let Channel { offset, slope } = self.mesh.channels(tendon).get(p)?;
         Some(Channel { offset: offset.load(simd), slope: slope.load(simd) }.cord(strain[0], strain[1]))

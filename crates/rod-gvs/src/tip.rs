@@ -25,7 +25,7 @@ pub(crate) struct TipCondition {
 }
 
 impl TipCondition {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn new(reached: Quat, wanted: Quat, multiplier: V3) -> Self {
         let mismatch = (reached * wanted.conjugate()).inverse_cayley();
         let sigma = mismatch * 0.25;
@@ -36,7 +36,7 @@ impl TipCondition {
     }
 
     /// Z: the derivative of the moment by a turn of the rod's tip.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn moment_rate(&self) -> M3 {
         let (sigma, net) = (self.mismatch * 0.25, self.net);
         let by_sigma = (M3::outer(sigma, net) - M3::outer(net, sigma) - M3::hat(net)).plus_diagonal(sigma.dot(net));

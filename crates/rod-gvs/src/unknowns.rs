@@ -64,7 +64,7 @@ impl Unknowns {
     }
 
     /// How many there are.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn count(&self) -> usize {
         self.tensions.end
     }
@@ -84,7 +84,7 @@ impl Unknowns {
     }
 
     /// The coefficients of one term in the three strains of a kind.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn slots(&self, kind: usize, Term { segment, degree }: Term) -> Slots {
         let slot = |(start, count): (usize, usize)| (degree < count).then_some(start + segment * count + degree);
         let [x, y, z] = self.strains[kind];
@@ -92,13 +92,13 @@ impl Unknowns {
     }
 
     /// f and m.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn multiplier_slots(&self) -> [Slots; 2] {
         [vector(self.force), vector(self.force + 3)]
     }
 
     /// The column with this index, if there are so many.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn column(&self, index: usize) -> Option<Column> {
         let term = Term { segment: index / self.degrees[ANGULAR], degree: index % self.degrees[ANGULAR] };
         if term.segment < self.segments {
@@ -116,7 +116,7 @@ impl Unknowns {
 }
 
 /// Three places in a row.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn vector(first: usize) -> Slots {
     [Some(first), Some(first + 1), Some(first + 2)]
 }

@@ -30,7 +30,7 @@ impl<G: Group> Spline<G> {
         if self.checked.drift.is_some_and(near) { Ok(false) } else { self.estimate() }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn angles(&self, piece: usize) -> [V3; 3] {
         let [p, a, b] = self.placed[piece].piece.state.coefficients;
         let peak = SLOPE_PEAK * self.mesh.division.length(piece);

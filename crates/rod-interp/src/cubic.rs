@@ -30,7 +30,7 @@ pub(crate) struct Variables<G: Group> {
 }
 
 impl<G: Group> Default for Variables<G> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn default() -> Self {
         Self { coefficients: [G::zero(); 3], rigid_turn: V3::ZERO, force: V3::ZERO }
     }

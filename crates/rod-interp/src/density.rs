@@ -75,7 +75,7 @@ pub(crate) struct Sections<'a, G: Group, S: Simd> {
 }
 
 impl<'a, G: Group, S: Simd> Sections<'a, G, S> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn new(simd: S, nodes: &'a Nodes, passages: &'a [Passage], integrand: &'a Integrand<G>) -> Self {
         let Integrand { terms, state, tensions, .. } = *integrand;
         let (x, u) = (blend::<G, S>(simd, &nodes.cubics, state), blend::<G, S>(simd, &nodes.slopes, state));
@@ -144,7 +144,7 @@ impl<'a, G: Group, S: Simd> Sections<'a, G, S> {
     }
 
     /// The gradient, and the work n · t + B · E m, which the Lagrangian subtracts from the elastic energy.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn gradient(&self) -> (Density<G, S>, Lanes<S>) {
         let mut work_by_x = self.turning.gradient(self.force, self.stretch);
         let (mut work, mut by_spin) = (self.force.dot(self.tangent), self.force.cross(self.tangent));
@@ -165,7 +165,7 @@ impl<'a, G: Group, S: Simd> Sections<'a, G, S> {
 }
 
 /// The sum of the three coefficients, each times its function.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn blend<G: Group, S: Simd>(simd: S, functions: &[Pack; 3], of: &Variables<G>) -> Screw<G, Lanes<S>> {
     let mut sum = [V3::ZERO.splat(simd); 2];
     for i in 0..3 {

@@ -137,7 +137,7 @@ impl<G: Group> Equations for Spline<G> {
 
 impl<G: Group> Spline<G> {
     /// Places the pieces, adds their parts of the gradient and the matrix, and gives the sums of all that they hold.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn add_pieces(&mut self, mut matrix: Option<&mut Matrix>, gradient: &mut [f64]) -> Result<Evaluation, Failure> {
         let (ends, force) = (self.conditions.ends, self.unknowns.force(&self.state));
         let mut sum = Evaluation { lagrangian: force.dot(ends.chord), tip_force: force, ..Default::default() };
@@ -181,7 +181,7 @@ impl<G: Group> Spline<G> {
     }
 
     /// Integrates a placed piece, adds to the tendons' lengths, and adds its part of the matrix if there is one.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn integrate_piece(&mut self, index: usize, matrix: Option<&mut Matrix>) -> Integral<G> {
         let context @ (mesh, unknowns, conditions) = (&*self.mesh, &*self.unknowns, &self.conditions);
         let (placed, lengths) = (&self.placed[index], &mut self.tendon_lengths[..]);
@@ -204,7 +204,7 @@ impl<G: Group> Spline<G> {
     }
 
     /// A typical moment, or more where rounding alone would otherwise leave a defect above the tolerance.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn typical_moment(&self, evaluation: &Evaluation) -> f64 {
         let (scales, Conditions { load_factor, field, tensions, .. }) = (&self.mesh.scales, &self.conditions);
         let moment = 1.0 + largest(&evaluation.base_moment.0).max(largest(&evaluation.tip_moment.0));

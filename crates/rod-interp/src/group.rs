@@ -30,36 +30,36 @@ pub(crate) trait Group: Copy + Send + Sync + 'static {
     /// The part of a number that depends on rotations alone.
     fn real<T: Entry>(number: Self::Number<T>) -> T;
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn wrench<T: Entry>(moment: V3<T>, force: V3<T>) -> Screw<Self, T> {
         if Self::SHEARS { Self::screw(force, moment) } else { Self::screw(moment, force) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn moment_and_force<T: Entry>(wrench: Screw<Self, T>) -> [V3<T>; 2] {
         let [first, second] = Self::parts(wrench);
         if Self::SHEARS { [second, first] } else { [first, second] }
     }
 
     /// The wrench of a moment alone.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn couple<T: Entry>(moment: V3<T>) -> Screw<Self, T> {
         Self::wrench(moment, zero(moment))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn zero() -> Screw<Self> {
         Self::screw(V3::ZERO, V3::ZERO)
     }
 
     /// One of the [`SIZE`](Self::SIZE) unit screws.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn unit(axis: usize) -> Screw<Self> {
         if axis < 3 { Self::screw(V3::AXES[axis], V3::ZERO) } else { Self::screw(V3::ZERO, V3::AXES[axis - 3]) }
     }
 
     /// The screw in the first [`SIZE`](Self::SIZE) numbers of a slice.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn read(values: &[f64]) -> Screw<Self> {
         Self::screw(V3::from_slice(values), if Self::SHEARS { V3::from_slice(&values[3..]) } else { V3::ZERO })
     }
@@ -73,15 +73,15 @@ impl Group for Rotations {
     const SHEARS: bool = false;
     type Number<T: Entry> = T;
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn screw<T: Entry>(angular: V3<T>, _: V3<T>) -> V3<T> {
         angular
     }
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn parts<T: Entry>(screw: V3<T>) -> [V3<T>; 2] {
         [screw, zero(screw)]
     }
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn real<T: Entry>(number: T) -> T {
         number
     }
@@ -95,22 +95,22 @@ impl Group for RigidMotions {
     const SHEARS: bool = true;
     type Number<T: Entry> = Dual<T>;
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn screw<T: Entry>(angular: V3<T>, linear: V3<T>) -> V3<Dual<T>> {
         Dual::vector(angular, linear)
     }
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn parts<T: Entry>(screw: V3<Dual<T>>) -> [V3<T>; 2] {
         Dual::split(screw)
     }
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn real<T: Entry>(number: Dual<T>) -> T {
         number.real
     }
 }
 
 /// The zero vector of the same kind.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn zero<T: Real>(like: V3<T>) -> V3<T> {
     V3([like[0].constant(0.0); 3])
 }

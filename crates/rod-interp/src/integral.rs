@@ -34,7 +34,7 @@ pub(crate) struct OfTendons<'a> {
 }
 
 /// Integrates over runs of panels, and replaces the first `count` changes by the change that each makes to the gradient.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn integrate<G: Group, const N: usize>(
     integrand: &Integrand<G>,
     runs: &[Panels],
@@ -92,13 +92,13 @@ pub(crate) struct Totals<S: Simd> {
 }
 
 impl<S: Simd> Totals<S> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn new(simd: S) -> Self {
         let zero = Lanes::splat(simd, 0.0);
         Self { gradient: Sums::default(), elastic_energy: zero, work: zero, square: zero }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn add<G: Group>(&mut self, simd: S, nodes: &Nodes, sections: &Sections<G, S>) {
         let (gradient, work) = sections.gradient();
         self.gradient.add(simd, nodes, &gradient);
@@ -107,7 +107,7 @@ impl<S: Simd> Totals<S> {
         self.square = self.square.max(sections.square);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn read<G: Group>(&self) -> Integral<G> {
         let (elastic_energy, work) = (self.elastic_energy.reduce_sum(), self.work.reduce_sum());
         Integral { gradient: self.gradient.read(), elastic_energy, work, square: self.square.reduce_max() }
@@ -119,7 +119,7 @@ impl<S: Simd> Totals<S> {
 struct Sums(V3<Pack>);
 
 impl Sums {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn add<G: Group, S: Simd>(&mut self, simd: S, nodes: &Nodes, density: &Density<G, S>) {
         let (by_x, by_u) = (G::moment_and_force(density.by_x), G::moment_and_force(density.by_u));
         let mut terms = [density.tangent; 8];
@@ -136,7 +136,7 @@ impl Sums {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn read<G: Group>(&self) -> Variables<G> {
         Variables {
             coefficients: [self.wrench::<G>(2), self.wrench::<G>(3), self.wrench::<G>(4)],
@@ -145,21 +145,21 @@ impl Sums {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn wrench<G: Group>(&self, lane: usize) -> Screw<G> {
         G::wrench(self.0.lane(lane), self.0.lane(lane + 3))
     }
 }
 
 /// Adds the sum of each term's lanes to one lane of `sums`. Summing eight together takes half the shuffles.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn add_sums<S: Simd>(simd: S, sums: &mut Pack, [a, b, c, d, e, f, g, h]: [Lanes<S>; LANES]) {
     let halves = [pairwise(pairwise(a, b), pairwise(c, d)), pairwise(pairwise(e, f), pairwise(g, h))];
     *sums = Pack::of(sums.load(simd) + pairwise(halves[0], halves[1]));
 }
 
 /// The sums of neighbouring lanes of `a`, then of `b`.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn pairwise<S: Simd>(a: Lanes<S>, b: Lanes<S>) -> Lanes<S> {
     let (even, odd) = a.deinterleave(b);
     even + odd

@@ -39,7 +39,7 @@ pub(crate) struct Blocks<S: Simd> {
 }
 
 impl<'a, G: Group, S: Simd> Linearised<'a, G, S> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn new(at: &'a Sections<'a, G, S>) -> Self {
         let Sections { simd, nodes, terms, straining, turning, .. } = at;
         let (mut work, mut magnet) = (turning.hessian(at.force, at.stretch), None);
@@ -72,7 +72,7 @@ impl<'a, G: Group, S: Simd> Linearised<'a, G, S> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn blocks(&self) -> Blocks<S> {
         let stiffness = self.at.nodes.stiffness[0].load(self.at.simd);
         let (by_x, by_u) = (Self::real(&self.strain_by_x), Self::real(&self.strain_by_u));
@@ -85,13 +85,13 @@ impl<'a, G: Group, S: Simd> Linearised<'a, G, S> {
         Blocks { xx, xu, uu, tangent_by_x: self.tangent_by_x }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn real(m: &M3<Number<G, S>>) -> M3<Lanes<S>> {
         M3([G::parts(m[0])[0], G::parts(m[1])[0], G::parts(m[2])[0]])
     }
 
     /// The change of [`Sections::gradient`] with a change of state, and a unit more tension in the tendon `raised`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn vary(&self, change: &Variables<G>, raised: Option<usize>) -> Density<G, S> {
         let at @ Sections { simd, nodes, terms, turning, force, tangent, .. } = self.at;
         let (simd, weight) = (*simd, nodes.weight.load(*simd));
@@ -144,7 +144,7 @@ impl<'a, G: Group, S: Simd> Linearised<'a, G, S> {
 
     /// Adds the derivatives of the tendons' lengths by their tensions, which start at `slot` in the matrix. They come
     /// from the stretch that is eliminated on SO(3): one tendon shortens the rod, and so the routes of all.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn add_shortening(&self, matrix: &mut Matrix, slot: usize) {
         let Sections { simd, tendons, curvature, stretch, .. } = self.at;
         let mut axial = [Pack::default(); Rig::MAX_TENDONS];

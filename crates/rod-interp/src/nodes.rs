@@ -89,7 +89,7 @@ pub(crate) struct Panels<'a> {
 
 impl<'a> Panels<'a> {
     /// Nodes that stand for single points, and so for no length of tendon.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn points(nodes: &'a [Nodes]) -> Self {
         Self { nodes, passages: &[] }
     }

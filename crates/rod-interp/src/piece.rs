@@ -30,7 +30,7 @@ pub(crate) struct Joints<G: Group> {
 }
 
 impl<G: Group> Default for Joints<G> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn default() -> Self {
         Self { screws: [G::zero(); 4], force: V3::ZERO }
     }
@@ -141,7 +141,7 @@ impl<G: Group> Piece<G> {
         self.map.jacobian(self.state.coefficients[2])
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn own_change(&self, change: &Joints<G>, end_by_p: &M3<G::Number<f64>>) -> Variables<G> {
         let [first, start, second, end] = change.screws;
         let p = self.inverse * second - self.inverse.tr_mul(first);
@@ -150,7 +150,7 @@ impl<G: Group> Piece<G> {
     }
 
     /// The derivatives by χ₁, and by p at fixed χ₁.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn eliminate_end(&self, own: &Variables<G>) -> (Screw<G>, Screw<G>) {
         let [by_p, _, by_b] = own.coefficients;
         if self.ends_segment {
@@ -160,7 +160,7 @@ impl<G: Group> Piece<G> {
         (by_end, by_p - self.map.gradient(by_end, self.state.coefficients[2]))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn spread(&self, own: &Variables<G>, by_end: Screw<G>, by_p: [Screw<G>; 2], chord: V3) -> Joints<G> {
         let first = G::couple(own.rigid_turn) - self.inverse * by_p[0];
         let screws = [first, own.coefficients[1], self.inverse.tr_mul(by_p[1]), by_end];
@@ -190,7 +190,7 @@ impl<G: Group> SecondOrder<G> {
     }
 
     /// The change of [`Piece::gradient`], from a change of the piece's own unknowns and that of its own gradient.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn vary(&self, piece: &Piece<G>, change: &Variables<G>, response: &Variables<G>) -> Joints<G> {
         let ([p, _, b], [mut by_p, _, mut by_end]) = (change.coefficients, response.coefficients);
         if let Some(end) = &self.end {

@@ -166,7 +166,7 @@ impl<G: Group> ScaledResponse for ByMotions<G> {
 
 /// Adds what the unknowns' rates do to the wrenches of a rod without couples. The wrenches are then the derivatives
 /// of 𝓛 by the motions, so by symmetry their derivatives by the unknowns are minus the right-hand sides.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn add_by_symmetry(wrenches: &mut [Rates; 9], rates: &[Rates], sides: &[Rates]) {
     for (row, wrench) in wrenches.iter_mut().enumerate() {
         let mut sum = [0.0; MOTIONS];
@@ -184,7 +184,7 @@ fn add_by_symmetry(wrenches: &mut [Rates; 9], rates: &[Rates], sides: &[Rates]) 
 }
 
 /// Adds a vector to one motion's rates in three rows.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn add_column(rows: &mut [Rates], motion: usize, vector: V3) {
     rows[..3].iter_mut().zip(vector.0).for_each(|(row, term)| row[motion] += term);
 }

@@ -48,7 +48,7 @@ pub(crate) fn integrate<G: Group>(
 }
 
 /// Where an entry of the upper triangle is among the sums.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 const fn triangle(row: usize, column: usize) -> usize {
     column * (column + 1) / 2 + row
 }
@@ -56,7 +56,7 @@ const fn triangle(row: usize, column: usize) -> usize {
 /// After the triangle come the derivatives of ∫ t dτ, column by column.
 const CHORD: usize = triangle(0, 6);
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn add_panel<S: Simd>(simd: S, nodes: &Nodes, blocks: &Blocks<S>, sums: &mut [Pack; 5]) {
     let cubics = [nodes.cubics[1].load(simd), nodes.cubics[2].load(simd)];
     let slopes = [nodes.slopes[1].load(simd), nodes.slopes[2].load(simd)];

@@ -29,7 +29,7 @@ pub(crate) struct Placed<G: Group> {
 }
 
 impl<G: Group> Placed<G> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn integrand<'a>(&'a self, mesh: &Mesh, conditions: &'a Conditions) -> Integrand<'a, G> {
         let Piece { to_piece, state, .. } = &self.piece;
         let (loading, field) = (to_piece.scale(conditions.load_factor), *to_piece * conditions.field);
@@ -37,7 +37,7 @@ impl<G: Group> Placed<G> {
     }
 
     /// Integrates over runs of the piece's panels, and adds to the tendons' `lengths`, which may be empty.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn integrate(
         &self,
         mesh: &Mesh,
@@ -49,13 +49,13 @@ impl<G: Group> Placed<G> {
     }
 
     /// The penalty on twist, if there is one.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn penalty<'a>(&self, mesh: &'a Mesh) -> Panels<'a> {
         Panels::points(mesh.penalties.get(self.index..=self.index).unwrap_or_default())
     }
 
     /// [`Piece::differentiate`] over all of the piece.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn differentiate<const N: usize>(
         &self,
         mesh: &Mesh,
@@ -135,7 +135,7 @@ impl<G: Group> Spline<G> {
     }
 
     /// Keeps the conditions for the calls that do not bring them. It allocates nothing.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn remember(&mut self, conditions: &Conditions) {
         let kept = &mut self.conditions;
         (kept.ends, kept.load_factor, kept.field) = (conditions.ends, conditions.load_factor, conditions.field);

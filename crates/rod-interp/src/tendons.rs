@@ -20,7 +20,7 @@ pub(crate) trait Tendons<T: Real> {
     fn greatest(value: T) -> f64;
 
     /// The moment and the force that the tendons carry.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn wrench(&self, curvature: V3<T>, stretch: V3<T>) -> [V3<T>; 2] {
         let mut sum = [zero(curvature); 2];
         for index in 0..self.count() {
@@ -32,7 +32,7 @@ pub(crate) trait Tendons<T: Real> {
     }
 
     /// The derivatives of that wrench by the strain: the blocks κκ, κρ and ρρ.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn stiffness(&self, curvature: V3<T>, stretch: V3<T>) -> [M3<T>; 3] {
         let mut sum = [M3([zero(curvature); 3]); 3];
         for index in 0..self.count() {
@@ -45,7 +45,7 @@ pub(crate) trait Tendons<T: Real> {
 
     /// The rod's own share N of the whole axial force, if it stretches but does not shear. The tendons' tangents
     /// depend on its stretch C N, so this solves N + Σ T t₁ = `whole`. It is NaN if Newton's method finds no root.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn axial_force(&self, curvature: V3<T>, whole: T, compliance: T) -> T {
         let (mut own, mut stretch) = (whole, zero(curvature));
         for index in 0..self.count() {
@@ -102,19 +102,19 @@ pub(crate) struct AtNodes<'a, S: Simd> {
 }
 
 impl<S: Simd> Tendons<Lanes<S>> for AtNodes<'_, S> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn count(&self) -> usize {
         self.passages.len()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn get(&self, index: usize) -> Option<(Lanes<S>, Channel<Lanes<S>>)> {
         let Channel { offset, slope } = self.passages[index].as_ref()?;
         let channel = Channel { offset: offset.load(self.simd), slope: slope.load(self.simd) };
         Some((self.weight * self.tensions[index], channel))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn greatest(value: Lanes<S>) -> f64 {
         value.reduce_max()
     }
@@ -122,7 +122,7 @@ impl<S: Simd> Tendons<Lanes<S>> for AtNodes<'_, S> {
 
 impl<S: Simd> AtNodes<'_, S> {
     /// Adds to each tendon's length. One whose route folds over becomes infinite.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn add_lengths(&self, curvature: V3<Lanes<S>>, stretch: V3<Lanes<S>>, lengths: &mut [f64]) {
         for index in 0..self.count().min(lengths.len()) {
             let Some((_, channel)) = self.get(index) else { continue };
@@ -133,7 +133,7 @@ impl<S: Simd> AtNodes<'_, S> {
     }
 
     /// The weighted wrench of a unit tension in one tendon.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn unit_wrench(
         &self,
         index: usize,

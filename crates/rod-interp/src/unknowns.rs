@@ -66,7 +66,7 @@ impl<G: Group> Unknowns<G> {
         Self { slots, strains_at, poses_at, coordinates, force_slot, tension_slot, pulled, group: PhantomData }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn pieces(&self) -> usize {
         self.slots.len()
     }
@@ -79,21 +79,21 @@ impl<G: Group> Unknowns<G> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn boundary(&self) -> Boundary {
         let turns = [self.slots[0][0], self.slots[self.pieces() - 1][2]];
         Boundary { turns, in_world: false, force: self.force_slot }
     }
 
     /// Where the angular (0) or the linear (1) half of one of a piece's [`Joints::screws`] starts in a step, if it does.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn slot(&self, piece: usize, screw: usize, half: usize) -> Option<usize> {
         let moves = half == 0 || G::SHEARS && (piece, screw) != (0, 0);
         self.slots[piece][screw].filter(|_| moves).map(|slot| slot + 3 * half)
     }
 
     /// Each three of a piece's coordinates: where they start in a step, which screw they are of, and which half.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn triples(&self, piece: usize) -> impl Iterator<Item = (usize, usize, usize)> {
         let halves = G::SIZE / 3;
         let all = (0..4 * halves).map(move |k| (k / halves, k % halves));
@@ -101,14 +101,14 @@ impl<G: Group> Unknowns<G> {
     }
 
     /// Where each three of a piece's equations start in the gradient, and which they are.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn rows(&self, piece: usize) -> impl Iterator<Item = (usize, Part)> {
         let screws = self.triples(piece).map(|(slot, screw, half)| (slot, Part::Screw(screw, half)));
         screws.chain(self.force_slot.map(|slot| (slot, Part::Force)))
     }
 
     /// A unit change of each of a piece's coordinates, in the order of its [triples](Self::triples), and their number.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn unit_changes(&self, piece: usize) -> ([Joints<G>; MOST_UNKNOWNS], usize) {
         let (mut changes, mut count) = ([Joints::default(); MOST_UNKNOWNS], 0);
         for (_, screw, half) in self.triples(piece) {
@@ -121,7 +121,7 @@ impl<G: Group> Unknowns<G> {
     }
 
     /// What a step does to a piece, given the step's entry in each row.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn change(&self, piece: usize, step: impl Fn(usize) -> f64) -> Joints<G> {
         let vector = |slot: Option<usize>| slot.map_or(V3::ZERO, |row| V3([step(row), step(row + 1), step(row + 2)]));
         let mut change = Joints { force: vector(self.force_slot), ..Joints::default() };
@@ -131,25 +131,25 @@ impl<G: Group> Unknowns<G> {
         change
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn state_size(&self) -> usize {
         self.poses_at[1] + self.tension_slot - self.coordinates
     }
 
     /// The strain at a piece's start (0) or its end (1). At the end of a segment it is the coefficient b.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn strain(&self, state: &[f64], piece: usize, end: usize) -> Screw<G> {
         G::read(&state[self.strains_at[piece] + end * G::SIZE..])
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn set_strain(&self, state: &mut [f64], piece: usize, end: usize, strain: Screw<G>) {
         let parts = G::parts(strain).map(|part| part.0);
         state[self.strains_at[piece] + end * G::SIZE..][..G::SIZE].copy_from_slice(&parts.as_flattened()[..G::SIZE]);
     }
 
     /// The frame at a piece's end.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn frame(&self, state: &[f64], piece: usize, ends: &Ends) -> Frame {
         let pose = &state[self.poses_at[0] + piece * Self::POSE..self.poses_at[1]];
         if piece + 1 == self.pieces() {
@@ -170,18 +170,18 @@ impl<G: Group> Unknowns<G> {
     }
 
     /// The three numbers of f, or none if it is no unknown.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn force_mut<'a>(&self, state: &'a mut [f64]) -> &'a mut [f64] {
         &mut state[self.poses_at[1]..self.state_size()]
     }
 
     /// f, which is zero if it is no unknown.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn force(&self, state: &[f64]) -> V3 {
         self.force_slot.map_or(V3::ZERO, |_| V3::from_slice(&state[self.poses_at[1]..]))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn set_force(&self, state: &mut [f64], force: V3) {
         if let Some(held) = self.force_mut(state).first_chunk_mut() {
             *held = force.0;
@@ -198,7 +198,7 @@ pub(crate) enum Part {
 }
 
 impl Part {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn of<G: Group>(self, derivatives: &Joints<G>) -> V3 {
         match self {
             Self::Screw(screw, half) => G::moment_and_force(derivatives.screws[screw])[half],
@@ -208,7 +208,7 @@ impl Part {
 }
 
 /// Adds a vector to three numbers of a slice.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn add_at(values: &mut [f64], start: usize, vector: V3) {
     for (value, term) in values[start..start + 3].iter_mut().zip(vector.0) {
         *value += term;
@@ -216,7 +216,7 @@ pub(crate) fn add_at(values: &mut [f64], start: usize, vector: V3) {
 }
 
 /// The greatest magnitude. Unlike `f64::max`, it lets no NaN slip through: that counts as infinite.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn largest(values: &[f64]) -> f64 {
     // Magnitudes are ordered as their bits are, with NaN above infinity.
     let bits = values.iter().fold(0, |most, value| value.abs().to_bits().max(most));

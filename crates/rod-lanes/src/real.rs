@@ -15,7 +15,7 @@ pub struct Pack(pub [f64; LANES]);
 
 impl Pack {
     /// The first eight numbers, or all with zeros after them.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn padded(values: &[f64]) -> Self {
         if let Some(first) = values.first_chunk() {
             return Self(*first);
@@ -28,13 +28,13 @@ impl Pack {
     }
 
     /// Into registers.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn load<S: Simd>(&self, simd: S) -> Lanes<S> {
         Lanes::load_array_ref(simd, &self.0)
     }
 
     /// Out of registers.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn of<S: Simd>(lanes: Lanes<S>) -> Self {
         Self(lanes.to_array())
     }
@@ -42,14 +42,14 @@ impl Pack {
 
 impl Index<usize> for Pack {
     type Output = f64;
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn index(&self, lane: usize) -> &f64 {
         &self.0[lane]
     }
 }
 
 impl IndexMut<usize> for Pack {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn index_mut(&mut self, lane: usize) -> &mut f64 {
         &mut self.0[lane]
     }
@@ -74,7 +74,7 @@ pub trait Real:
     /// `self * b + c`, fused where the processor can.
     fn fma(self, b: Self, c: Self) -> Self;
     /// `self * b - c`, likewise. Negating `c` for [`Real::fma`] can cost an instruction.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn fms(self, b: Self, c: Self) -> Self {
         self.fma(b, -c)
     }
@@ -83,35 +83,35 @@ pub trait Real:
 }
 
 impl Real for f64 {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn constant(self, value: f64) -> Self {
         value
     }
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn fma(self, b: Self, c: Self) -> Self {
         // `mul_add` is a slow library call in code that is not compiled for fused instructions.
         self * b + c
     }
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn root(self) -> Self {
         self.sqrt()
     }
 }
 
 impl<S: Simd> Real for Lanes<S> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn constant(self, value: f64) -> Self {
         Self::splat(self.token(), value)
     }
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn fma(self, b: Self, c: Self) -> Self {
         self.mul_add(b, c)
     }
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn fms(self, b: Self, c: Self) -> Self {
         self.mul_sub(b, c)
     }
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn root(self) -> Self {
         self.sqrt()
     }

@@ -77,7 +77,7 @@ impl Polynomials<'_> {
         starts
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn at<S: Simd>(&self, simd: S, setting: &Setting, sigma: Lanes<S>) -> Values {
         let [moment, velocity, load, angular, linear, rest, push, _] = self.vectors;
         let zero = V3::ZERO.splat(simd);
@@ -111,7 +111,7 @@ impl Polynomials<'_> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn sum<S: Simd>(simd: S, terms: &[V3<Pack>], sigma: Lanes<S>) -> V3<Lanes<S>> {
     let mut sum = V3::ZERO.splat(simd);
     for term in terms.iter().rev() {

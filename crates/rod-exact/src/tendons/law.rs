@@ -13,7 +13,7 @@ pub(crate) type Pair<T> = [V3<T>; 2];
 pub(crate) struct Symmetric<T>(pub [M3<T>; 3]);
 
 impl<T: Real> Symmetric<T> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn times(&self, [angular, linear]: Pair<T>, extensible: bool) -> Pair<T> {
         let [aa, al, ll] = self.0;
         if extensible {
@@ -25,25 +25,25 @@ impl<T: Real> Symmetric<T> {
 }
 
 impl Symmetric<Pack> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn load<S: Simd>(&self, simd: S) -> Symmetric<Lanes<S>> {
         Symmetric([self.0[0].load(simd), self.0[1].load(simd), self.0[2].load(simd)])
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn of<S: Simd>(Symmetric([aa, al, ll]): Symmetric<Lanes<S>>) -> Self {
         Self([aa.pack(), al.pack(), ll.pack()])
     }
 }
 
 /// 𝒜 = (1 + 𝒞 H)⁻¹ 𝒞: the compliance of the rod with the stiffness H of its tendons beside it.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn stiffened<T: Real>(
     [angular, linear]: Pair<T>,
     Symmetric([aa, al, ll]): &Symmetric<T>,
     extensible: bool,
 ) -> Symmetric<T> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn beside<T: Real>(compliance: V3<T>, stiffness: M3<T>) -> M3<T> {
         let one = compliance[0].constant(1.0);
         stiffness.times_diagonal(compliance).transpose().plus_diagonal(one).inverse().times_diagonal(compliance)
@@ -68,7 +68,7 @@ pub(crate) struct Solved<T> {
 
 impl<T: Real> Solved<T> {
     /// The χ with (1 + 𝒞 H) χ = `right`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn divide(&self, right: Pair<T>, extensible: bool) -> Pair<T> {
         let [angular, linear] = self.compliance.times(self.stiffness.times(right, extensible), extensible);
         [right[0] - angular, right[1] - linear]
@@ -77,7 +77,7 @@ impl<T: Real> Solved<T> {
 
 /// Solves χ = `free` − 𝒞 Σ T w(χ) by Newton's method. `tendon` gives each channel and tension, and `largest` the
 /// greatest of the lanes. Without convergence the strain is NaN.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub(crate) fn solve<T: Real>(
     free: Pair<T>,
     compliance: Pair<T>,

@@ -43,7 +43,7 @@ impl RouteSeries {
     }
 
     /// The k-th term of d′.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn slope<S: Simd>(&self, simd: S, k: usize) -> V3<Lanes<S>> {
         if k + 1 < self.terms {
             self.offset[k + 1].load(simd) * (self.per_half.load(simd) * (k + 1) as f64)
@@ -53,7 +53,7 @@ impl RouteSeries {
     }
 
     /// The channel in the intervals' middles.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn channel<S: Simd>(&self, simd: S) -> Channel<Lanes<S>> {
         Channel { offset: self.offset[0].load(simd), slope: self.slope(simd, 0) }
     }

@@ -43,7 +43,7 @@ pub(crate) struct Tendons<'a> {
 
 impl Tendons<'_> {
     /// One tendon's tension in each lane.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn tension<S: Simd>(&self, simd: S, index: usize) -> Lanes<S> {
         self.routes[index].present.load(simd) * self.tensions[index]
     }
@@ -54,7 +54,7 @@ impl Cords {
         Self { cords: vec![CordSeries::default(); count], ..Self::default() }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(crate) fn law<S: Simd>(&self, simd: S) -> Solved<Lanes<S>> {
         Solved {
             strain: [V3::ZERO.splat(simd); 2],
@@ -82,7 +82,7 @@ impl Cords {
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn start<S: Simd>(&mut self, simd: S, tendons: Tendons<'_>, rod: &Coefficients, strain: &mut [Terms; 2]) -> Pack {
         let (free, compliance) = ([strain[0][0].load(simd), strain[1][0].load(simd)], rod.compliance(simd, 0));
         let solved = law::solve(
@@ -91,10 +91,10 @@ impl Cords {
             tendons.extensible,
             (
                 self.cords.len(),
-                #[inline(always)]
+                #[cfg_attr(not(unoptimised), inline(always))]
                 |i: usize| (tendons.routes[i].channel(simd), tendons.tension(simd, i)),
             ),
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             |lanes: Lanes<S>| lanes.reduce_max(),
         );
         self.middle = [Symmetric::of(solved.stiffness), Symmetric::of(solved.compliance)];
@@ -111,7 +111,7 @@ impl Cords {
         Pack::default()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn continue_with<S: Simd>(
         &mut self,
         simd: S,
@@ -171,7 +171,7 @@ impl Cords {
         Pack::of(largest)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn store<S: Simd>(&mut self, k: usize, wrench: Pair<Lanes<S>>, found: Pair<Lanes<S>>, strain: &mut [Terms; 2]) {
         for part in 0..2 {
             (self.wrench[part][k], strain[part][k]) = (wrench[part].pack(), found[part].pack());

@@ -36,13 +36,14 @@ pub(crate) struct Tangent {
     pub relief: [Symmetric<Pack>; MAX_TERMS],
     pub terms: usize,
     /// For each unit wrench: the series of χ, and of H χ.
-    columns: [[[Terms; 2]; 2]; 6],
+    columns: Vec<[[Terms; 2]; 2]>,
     pub pulls: Vec<Pull>,
 }
 
 impl Tangent {
     pub(crate) fn new(count: usize, pulled: usize) -> Self {
-        Self { factors: vec![Factors::default(); count], pulls: vec![Pull::default(); pulled], ..Self::default() }
+        let (factors, columns) = (vec![Factors::default(); count], vec![Default::default(); 6 * count.min(1)]);
+        Self { factors, columns, pulls: vec![Pull::default(); pulled], ..Self::default() }
     }
 
     /// Finds up to `degree` terms, until the relative size of one is under `enough`. Gives that of the last.
@@ -76,7 +77,7 @@ impl Tangent {
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn stiffness_term<S: Simd>(
         &mut self,
         simd: S,
@@ -123,7 +124,7 @@ impl Tangent {
     }
 
     /// Solves χ + 𝒞 H χ = 𝒞 e for the k-th term, for each unit wrench e.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn relief_term<S: Simd>(&mut self, simd: S, extensible: bool, rod: &Coefficients, cords: &Cords, k: usize) {
         let (law, nothing) = (cords.law(simd), V3::ZERO.splat(simd));
         for (column, [strain, wrench]) in self.columns.iter_mut().enumerate().take(if extensible { 6 } else { 3 }) {
