@@ -164,7 +164,7 @@ impl Channel {
     }
 
     /// How far a point is beyond the open end that is nearest to it, if it is, and the axis's direction there.
-    fn beyond(&self, at: V3, side: usize) -> Option<(V3, V3)> {
+    pub(crate) fn beyond(&self, at: V3, side: usize) -> Option<(V3, V3)> {
         let last = self.points.len() - 1;
         let ends = [(side == 0).then_some([1, 0]), (side + 1 == last).then_some([last - 1, last])];
         ends.into_iter().flatten().find_map(|[inner, end]| {

@@ -1,5 +1,5 @@
 //! Which touches press after a step: a linear complementarity problem, solved by pivots like those of Lawson and Hanson's
-//! least squares with no negative unknown. The forces never pull and their energy only falls, so the pivots cannot go
+//! least squares with no negative unknown. The forces never pull, and their energy falls, which keeps the pivots from going
 //! round in a circle. A touch that presses is a stiff spring in the matrix, and one that does not is left out.
 
 use std::ops::Range;
@@ -11,7 +11,7 @@ use rod_numeric::Tile;
 use super::beam::WIDTH;
 use super::scene::Scene;
 use super::survey::Survey;
-use super::thresholds::{DEEPEST_PUSH, SIGHT, SLIGHT};
+use super::thresholds::{DEEPEST_PUSH, ONE_BY_ONE, SIGHT, SLIGHT};
 use super::touch::{Lever, Touch};
 use super::track::Track;
 use crate::boundary::Constraints;
@@ -55,6 +55,8 @@ pub(crate) struct Pressing {
     grip: bool,
     /// Whether a pivot has changed the touches that press, with the present shift.
     pivoted: bool,
+    /// How many pivots in a row have let go of touches.
+    released: usize,
 }
 
 impl Pressing {
@@ -177,7 +179,7 @@ impl Pressing {
 
     /// Must come before the pivots of a step with another shift.
     pub(super) fn begin(&mut self, grip: bool) {
-        self.pivoted = false;
+        (self.pivoted, self.released) = (false, 0);
         self.linear
             .iter_mut()
             .zip(&self.survey.touches)
@@ -258,6 +260,8 @@ impl Pressing {
         };
         let least = self.survey.touches.iter().zip(&self.linear).map(|(touch, linear)| room(touch, linear));
         let least = least.fold(f64::INFINITY, f64::min);
+        self.released = if least.is_finite() { self.released + 1 } else { 0 };
+        let least = if self.released > ONE_BY_ONE { least.max(1.0) } else { least };
         for (touch, linear) in self.survey.touches.iter_mut().zip(&mut self.linear) {
             touch.presses &= touch.force >= 0.0 || room(touch, linear) > least;
             linear.reached = (linear.reached + least.min(1.0) * (touch.force - linear.reached)).max(0.0);

@@ -35,8 +35,9 @@ struct Probe {
     slope: f64,
     /// Whether the place on another strand is the foot of a perpendicular.
     foot: bool,
-    /// The nearest side of a channel's axis.
+    /// The nearest side of a channel's axis, and whether the place is past an open end.
     side: usize,
+    past: bool,
 }
 
 impl Survey {
@@ -88,7 +89,8 @@ impl Search<'_> {
         let mut probe = |place: Place| {
             let [position, tangent] = track.at(place);
             let distance = scene.obstacles[index].distance(position, tangent, &mut side).less(radius);
-            Probe { places: [place; 2], distance, slope: distance.normal.dot(tangent), foot: false, side }
+            let past = scene.obstacles[index].channel().is_some_and(|channel| channel.beyond(position, side).is_some());
+            Probe { places: [place; 2], distance, slope: distance.normal.dot(tangent), foot: false, side, past }
         };
         let found = self.touches.len();
         let (mut knot, mut start) = (0, probe(track.within(0, 0.0)));
@@ -137,7 +139,8 @@ impl Search<'_> {
                     }
                     let (slope, foot) =
                         (distance.normal.dot(tangent), track.knots[first] < other.tau && other.tau < 1.0);
-                    Probe { places: [place, other], distance: distance.less(2.0 * scene.radius), slope, foot, side: 0 }
+                    let distance = distance.less(2.0 * scene.radius);
+                    Probe { places: [place, other], distance, slope, foot, side: 0, past: false }
                 };
                 let ends = [probe(track.knot(interval)), probe(track.knot(interval + 1))];
                 self.interval(Touched::Itself, ends, &mut probe);
@@ -194,10 +197,11 @@ impl Search<'_> {
         let bulge = 1.5 * ((b.distance.value - a.distance.value) / width - (a.slope + b.slope) / 2.0).abs();
         let may_touch = |steepest: f64| a.distance.value.min(b.distance.value) < steepest * width;
         let wavy = bulge > (ends[0].abs().min(ends[1].abs()).max(notch) / 2.0).max((ends[1] - ends[0]).abs() / 8.0);
-        // Each corner of a channel may be a ridge, and a change of sign shows only one.
+        // Each corner of a channel may be a ridge, and a change of sign shows only one. The gap to its rim dips sharply.
         let brackets = ends[0] < 0.0 && ends[1] >= 0.0;
         let hidden = (wavy && may_touch(bulge + ends[0].abs().max(ends[1].abs())))
-            || (a.side.abs_diff(b.side) > usize::from(brackets) && may_touch(GLANCING));
+            || (a.side.abs_diff(b.side) > usize::from(brackets) && may_touch(GLANCING))
+            || a.past != b.past;
         if hidden && halvings > 0 {
             let middle = probe(track.within(from.interval, (from.share + to.share) / 2.0));
             self.inside(with, [a, middle], probe, halvings - 1);

@@ -113,6 +113,8 @@ pub(crate) const OFF_A_SADDLE: [f64; 2] = [1e-3, 0.05];
 pub(crate) const FORCE_PER_INTERVAL: f64 = 4.0;
 /// The most changes of the set of pressing touches in one step. One that needs more is damped instead.
 pub(crate) const MAX_PIVOTS: usize = 60;
+/// After this many pivots in a row that let go of a touch, all that pull go at once. Along a line there may be hundreds.
+pub(crate) const ONE_BY_ONE: usize = 4;
 /// The most iterations: for a stride along a path to find its branch, and in all.
 pub(crate) const MAX_ITERATIONS: [usize; 2] = [20, 1500];
 /// A stride that others follow ends with a step of this size, which leaves about its square. Less is mostly

@@ -113,6 +113,32 @@ fn a_rod_that_is_clamped_on_a_surface_lies_on_it_and_peels_off() {
 }
 
 #[test]
+fn a_long_cable_is_lowered_onto_a_floor() {
+    let rig = among(heavy(ROUND, 12_500.0).with_free_tip(), [floor(0.0)]);
+    let [high, low] = [0.375, 0.125].map(|height| Step::new().with_base(Pose::from([0.0, 0.0, height])).unwrap());
+    let (mut moved, mut afresh) = (Checked::new(&rig), Checked::new(&rig));
+    moved.go(&high, None);
+    assert_below!(
+        (moved.go(&low, None).position(1.0).x - afresh.go(&low, None).position(1.0).x).abs(),
+        1e-4,
+        "the tip"
+    );
+    assert_below!(relative(moved.lift(), afresh.lift()), 0.01, "what the floor bears");
+}
+
+#[test]
+fn a_cable_hangs_over_the_rim_of_a_sheath() {
+    for length in [0.1, 0.2, 0.3, 0.4, 0.5] {
+        let sheath = Surface::channel([[0.0; 3], [length, 0.0, 0.0]], 2.0 * RADIUS).unwrap();
+        let rig = among(heavy(ROUND, 196.0).with_free_tip(), [sheath]);
+        let mut cable = Checked::new(&rig);
+        cable.go(&Step::new(), None);
+        let last = cable.contacts().last().unwrap();
+        assert!((last.at - length).abs() < RADIUS && last.force.z > 0.0, "{length}: {last:?}");
+    }
+}
+
+#[test]
 fn a_free_rod_drops_on_a_table() {
     let rig = among(heavy(ROUND, 20.0).held_by(Support::FREE, Support::FREE), [floor(0.1)]);
     let mut rod = Checked::new(&rig);
