@@ -8,6 +8,7 @@ use rod_core::Failure;
 
 use super::damping::{Damping, Solved};
 use super::spacing::Fit;
+use super::system::Contacts;
 use super::thresholds::*;
 use super::touch::Touch;
 use crate::slices::{copy, dot};
@@ -111,6 +112,9 @@ impl<D: Discretisation> Workspace<D> {
             };
             let solved = if stalled { None } else { Some(self.damped_step(&mut damping)?) };
             solved.into_iter().for_each(|solved| progress.note(solved));
+            if way != Way::Fall && self.contacts.as_ref().is_some_and(|contacts| contacts.wedging() > WEDGED) {
+                break;
+            }
             let done = stalled || progress.residual <= goal;
             let resting = done
                 || (progress.residual < NEARLY_AT_REST && iteration > 3)
@@ -243,7 +247,7 @@ impl<D: Discretisation> Workspace<D> {
     }
 
     fn come_to_rest(&mut self, residual: f64) -> Result<(), Failure> {
-        if self.contacts.as_ref().is_some_and(|contacts| contacts.squeezed_by().is_some()) {
+        if self.contacts.as_deref().is_some_and(Contacts::is_squeezed) {
             return Err(NO_ROOM);
         }
         // The touches have their forces only now. The Lagrangian has the tendons' part besides, and does not change.

@@ -14,7 +14,7 @@ use crate::supports::Supports;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scene {
-    /// The rig's and then the [`plugs`], and for each the index that an error gives.
+    /// The rig's and then the [`plugs`], and for each the index that users are given.
     pub(super) obstacles: Arc<[Obstacle]>,
     names: Arc<[usize]>,
     pub(super) self_contact: bool,
@@ -49,11 +49,13 @@ impl Scene {
         })
     }
 
+    /// What the user knows something as.
+    pub(crate) fn name(&self, with: Touched) -> Touched {
+        if let Touched::Obstacle(index) = with { Touched::Obstacle(self.names[index]) } else { with }
+    }
+
     pub(crate) fn blocked(&self, by: Touched, cause: &'static str) -> SolveError {
-        SolveError::blocked(
-            if let Touched::Obstacle(index) = by { Touched::Obstacle(self.names[index]) } else { by },
-            cause,
-        )
+        SolveError::blocked(self.name(by), cause)
     }
 
     /// Takes the ends of the waypoint that is imposed.
@@ -67,29 +69,48 @@ impl Scene {
         for (index, obstacle) in self.obstacles.iter().enumerate() {
             self.leeway[index] = 0.0;
             for end in (0..2).filter(|&end| self.held[end]) {
-                let (at, inward) = (self.ends[end], supports.poses.rotations()[end].tangent() * [1.0, -1.0][end]);
-                let gap = obstacle.distance(at, V3::AXES[0], &mut 0).less(self.radius);
-                let clamped = supports.free_turns(end)[1..] == [false; 2];
-                let causes = if gap.value < -ON_THE_SURFACE * self.radius {
-                    [
+                let depth = self.radius - obstacle.distance(self.ends[end], V3::AXES[0], &mut 0).value;
+                if depth > ON_THE_SURFACE * self.radius {
+                    let causes = [
                         "the base is held inside it, or nearer to it than the rod's radius",
                         "the tip is held inside it, or nearer to it than the rod's radius",
-                    ]
-                } else if clamped && gap.value < self.gap_error && gap.normal.dot(inward) < -NOTCH {
-                    [
-                        "the base is clamped on it, and aims the rod into it",
-                        "the tip is clamped on it, and aims the rod into it",
-                    ]
-                } else if obstacle.channel().is_some_and(|channel| channel.entry(at).is_none()) {
-                    [
-                        "the base is held outside its wall, and not in front of an open end",
-                        "the tip is held outside its wall, and not in front of an open end",
-                    ]
-                } else {
-                    self.leeway[index] = self.leeway[index].max(-gap.value);
-                    continue;
-                };
-                return Err(self.blocked(Touched::Obstacle(index), causes[end]));
+                    ];
+                    return Err(self.blocked(Touched::Obstacle(index), causes[end]));
+                }
+                self.leeway[index] = self.leeway[index].max(depth);
+            }
+        }
+        Ok(())
+    }
+
+    /// For a waypoint that the user gave. One on the way between two may dip into a surface, or pass beside a channel.
+    ///
+    /// # Errors
+    /// If an end is held so that no rod can be meant.
+    pub(crate) fn check_ends(&self, supports: &Supports) -> Result<(), SolveError> {
+        for end in (0..2).filter(|&end| self.held[end]) {
+            let (at, inward) = (self.ends[end], supports.poses.rotations()[end].tangent() * [1.0, -1.0][end]);
+            let refuse = |index, causes: [&'static str; 2]| Err(self.blocked(Touched::Obstacle(index), causes[end]));
+            let is_aimed_at = |obstacle: &Obstacle| {
+                let gap = obstacle.distance(at, V3::AXES[0], &mut 0).less(self.radius);
+                supports.free_turns(end)[1..] == [false; 2]
+                    && gap.value < self.gap_error
+                    && gap.normal.dot(inward) < -NOTCH
+            };
+            if let Some(index) = self.obstacles.iter().position(is_aimed_at) {
+                let causes = [
+                    "the base is clamped on it, and aims the rod into it",
+                    "the tip is clamped on it, and aims the rod into it",
+                ];
+                return refuse(index, causes);
+            } else if let Some(index) = self.obstacles.iter().position(|obstacle| obstacle.channel().is_some())
+                && self.obstacles.iter().filter_map(Obstacle::channel).all(|channel| channel.entry(at).is_none())
+            {
+                let causes = [
+                    "the base is held outside its wall, and not in front of an open end",
+                    "the tip is held outside its wall, and not in front of an open end",
+                ];
+                return refuse(index, causes);
             }
         }
         Ok(())

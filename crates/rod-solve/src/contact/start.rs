@@ -12,7 +12,7 @@ use super::scene::Scene;
 use super::spacing::by_turning;
 use super::survey::Survey;
 use super::thresholds::{BURIED, CLOSEST_POINTS, COIL, GRADING, LEAST_CLEARANCE, MAX_LOOKS, SIGHT, THROUGH, TILT};
-use super::touch::{Touch, deepest};
+use super::touch::Touch;
 use super::track::Track;
 use crate::mesh::grade;
 use crate::rotation::{across, exp, nearer_sign, swing, twist, twist_near, unit};
@@ -164,9 +164,11 @@ impl Start {
     pub(crate) fn touches(&self, scene: &Scene) -> Result<bool, SolveError> {
         let mut survey = Survey::default();
         survey.run(scene, &self.track, scene.gap_error, &[]);
-        match deepest(&survey.touches, 2.0 * scene.gap_error) {
-            Some(with) => Err(scene.blocked(with, "the rod is too short to go round it")),
-            None => Ok(!survey.touches.is_empty()),
+        match survey.touches.iter().min_by(|a, b| a.distance.value.total_cmp(&b.distance.value)) {
+            Some(deepest) if deepest.distance.value < -2.0 * scene.gap_error => {
+                Err(scene.blocked(deepest.with, "the rod is too short to go round it"))
+            }
+            nearest => Ok(nearest.is_some()),
         }
     }
 

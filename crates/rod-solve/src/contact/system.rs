@@ -8,7 +8,7 @@ use super::guard::Guard;
 use super::pressing::Pressing;
 use super::scene::Scene;
 use super::thresholds::{INDENT, ON_THE_SURFACE, SQUEEZED, TIGHT_BEND};
-use super::touch::{Touch, deepest};
+use super::touch::Touch;
 use super::track::Track;
 use crate::boundary::Constraints;
 use crate::slices::copy;
@@ -86,12 +86,14 @@ impl Contacts {
         tight.then_some(Failure::Unrepresentable("a knot or a loop in the rod is drawn tight; give it more slack"))
     }
 
-    /// What the rod is deep in while it presses on something else as hard, so that it feels neither.
-    pub(crate) fn squeezed_by(&self) -> Option<Touched> {
-        let touches = self.pressing.touches();
-        let depth = SQUEEZED.max(2.0 * ON_THE_SURFACE * self.scene.radius);
-        deepest(touches, depth)
-            .filter(|_| touches.iter().any(|touch| touch.force > self.beam.force * SQUEEZED / INDENT))
+    /// The greatest force of a touch, over that in the rod. It is large only between things that press against each other.
+    pub(super) fn wedging(&self) -> f64 {
+        self.pressing.pressed().fold(0f64, |most, touch| most.max(touch.force)) / self.beam.force
+    }
+
+    /// Whether that presses a touch in too far.
+    pub(super) fn is_squeezed(&self) -> bool {
+        INDENT * self.wedging() > SQUEEZED.max(2.0 * ON_THE_SURFACE * self.scene.radius)
     }
 
     /// The part that the guard allows of a step in the world's axes, which closes a `share` of the defects.

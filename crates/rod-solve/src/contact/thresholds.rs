@@ -32,7 +32,7 @@ pub(crate) const RIDGE: f64 = 1e-7;
 pub(crate) const TURNING_TO_MEET: f64 = 2.5;
 /// An end may be held this share of the contact radius deep in an obstacle, as the rounding of one on its surface.
 pub(crate) const ON_THE_SURFACE: f64 = 4e-3;
-/// A rod at rest that is twice as deep in something, and deeper than this, has no room.
+/// A rod at rest that is pressed in twice as deep, and deeper than this, has no room.
 pub(crate) const SQUEEZED: f64 = 10.0 * INDENT;
 
 /// A step ends at this clearance, which is 1 where two things touch and 0 where their middles meet.
@@ -120,9 +120,11 @@ pub(crate) const MAX_ITERATIONS: [usize; 2] = [20, 1500];
 /// A stride that others follow ends with a step of this size, which leaves about its square. Less is mostly
 /// spent on a slow drift, which the next stride takes up anyway.
 pub(crate) const PASSING: f64 = 0.02;
+/// A stride that wedges the rod this hard is given up. Its next step would throw the rod out of the groove.
+pub(crate) const WEDGED: f64 = 1e3;
 /// A stride doubles after one that took at most this many iterations.
 pub(crate) const EASY: usize = 9;
-/// One that took more than this many has passed a corner of the branch, and extrapolation across that would mislead.
+/// One that took more than this many has passed a corner of the branch.
 pub(crate) const SMOOTH: usize = 6;
 /// The most radians on a stride along a path.
 pub(crate) const ALONG_A_PATH: f64 = 0.6;

@@ -33,12 +33,6 @@ pub(crate) struct Touch {
     pub force: f64,
 }
 
-/// What the deepest of some touches is with, if it is deeper than this.
-pub(super) fn deepest(touches: &[Touch], depth: f64) -> Option<Touched> {
-    let deep = touches.iter().filter(|touch| touch.distance.value < -depth);
-    deep.min_by(|a, b| a.distance.value.total_cmp(&b.distance.value)).map(|touch| touch.with)
-}
-
 /// How a touch feels the turn or the motion of one knot.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lever {

@@ -8,6 +8,7 @@ use super::Engine;
 use crate::Discretisation;
 use crate::contact::creep::Way;
 use crate::contact::thresholds as contact;
+use crate::contact::touch::Touch;
 use crate::newton::Bounds;
 use crate::predictor::signature;
 use crate::rotation::swing;
@@ -175,7 +176,11 @@ impl<D: Discretisation> Engine<D> {
         }
         let stays = stays(self, stability);
         if stays {
-            if touches && self.work.iterations - iterations > contact::SMOOTH {
+            // Extrapolation across a corner of the branch would mislead, and a first touch with an obstacle is one.
+            let is_new = |new: &Touch| self.held.touches.binary_search_by_key(&new.with, |touch| touch.with).is_err();
+            if self.work.contacts.as_ref().is_some_and(|contacts| {
+                self.work.iterations - iterations > contact::SMOOTH || contacts.pressing.pressed().any(is_new)
+            }) {
                 self.predictor.forget();
             }
             self.hold(stability);

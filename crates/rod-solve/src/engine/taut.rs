@@ -18,7 +18,10 @@ impl<D: Discretisation> Engine<D> {
         let (was_straight, ends) = (self.is_straight(), self.scene()?.map(Scene::ends).unwrap_or_default());
         self.go_to_end();
         let will_be = self.is_straight();
-        self.scene()?.map_or(Ok(()), |scene| scene.check_way_from(ends))?;
+        self.scene()?;
+        if let Some(contacts) = &self.work.contacts {
+            contacts.scene.check_ends(&self.work.supports).and_then(|()| contacts.scene.check_way_from(ends))?;
+        }
         match (was_straight, will_be) {
             (false, false) => return self.continue_branch([0.0, 1.0], cap),
             (true, true) => {}

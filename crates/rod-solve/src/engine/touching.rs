@@ -62,6 +62,7 @@ impl<D: Discretisation> Engine<D> {
     /// The starts, with the waypoint imposed that they are for.
     fn starts(&mut self, guess: Option<&Guess>) -> Result<Vec<Start>, SolveError> {
         let Some(scene) = self.scene()?.cloned() else { return Ok(Vec::new()) };
+        scene.check_ends(&self.work.supports)?;
         if let Some(guess) = guess {
             return Start::guessed(guess, &self.work.supports, &scene);
         }
@@ -117,15 +118,11 @@ impl<D: Discretisation> Engine<D> {
 
     /// What stops the rod, if that is why it has failed.
     fn jam(&self, failure: &Failure) -> Option<SolveError> {
-        let contacts = self.work.contacts.as_ref()?;
-        if *failure == NO_ROOM {
-            return contacts.squeezed_by().map(|by| contacts.scene.blocked(by, "it leaves the rod too little room"));
-        } else if !self.work.is_jammed(JAMMED[0]) {
-            return None;
-        }
+        let contacts = self.work.contacts.as_ref().filter(|_| *failure == NO_ROOM || self.work.is_jammed(JAMMED[0]))?;
         let hardest =
             contacts.pressing.pressed().chain(&contacts.pressing.earlier).max_by(|a, b| a.force.total_cmp(&b.force))?;
         let cause = match hardest.with {
+            _ if *failure == NO_ROOM => "it leaves the rod too little room",
             Touched::Itself => "a knot or a loop in it is drawn tight, or it is pushed straight into itself",
             _ => "the rod is too short to go round it, or is pushed straight into it",
         };
@@ -134,8 +131,9 @@ impl<D: Discretisation> Engine<D> {
 
     pub(super) fn note_contacts(&mut self) {
         self.contacts.clear();
+        let Some(contacts) = &self.work.contacts else { return };
         for touch in self.held.touches.iter().filter(|touch| touch.force > 0.0 && self.held.straight.is_none()) {
-            let (force, with) = (touch.push() * self.rod.force_unit(), touch.with);
+            let (force, with) = (touch.push() * self.rod.force_unit(), contacts.scene.name(touch.with));
             let sides = touch
                 .sides()
                 .map(|(place, sign)| Contact::new(place.tau * self.rod.length(), (force * sign).into(), with));
