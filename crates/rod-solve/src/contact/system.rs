@@ -99,10 +99,14 @@ impl Contacts {
     /// The part that the guard allows of a step in the world's axes, which closes a `share` of the defects.
     pub(super) fn safe_part(&mut self, step: &[f64], share: f64) -> f64 {
         let (target, touches) = (&mut self.spare.0[0], self.pressing.touches());
+        // The step has ignored what an end was heading past. The ends' touches are the first and the last.
+        let allowed_for = |with: Touched| {
+            let own =
+                touches.partition_point(|touch| touch.with < with)..touches.partition_point(|touch| touch.with <= with);
+            !own.is_empty() && [own.start, own.end - 1].iter().all(|&end| touches[end].presses || !touches[end].misses)
+        };
         self.beam.aim(step, share, target);
-        self.guard.safe_part(&self.scene, [&self.beam.track, target], Some((touches, self.pressing.sight)), |with| {
-            touches.binary_search_by_key(&with, |touch| touch.with).is_ok()
-        })
+        self.guard.safe_part(&self.scene, [&self.beam.track, target], Some((touches, self.pressing.sight)), allowed_for)
     }
 
     /// Takes a part of such a step.

@@ -5,7 +5,7 @@ mod sides;
 
 use std::f64::consts::{PI, TAU};
 
-use rod_core::nalgebra::Point3;
+use rod_core::nalgebra::{Point3, UnitQuaternion};
 use rod_core::{
     Axis, Contact, Drive, Guess, Input, Options, Pose, Rig, Shape, SolveError, Solver, Step, Support, Surface, Tendon,
     Touched,
@@ -110,6 +110,19 @@ fn a_rod_that_is_clamped_on_a_surface_lies_on_it_and_peels_off() {
     // A force F raises the length 2F/w, and its tip by 2F⁴/3w³EI.
     let shape = rod.go(&force([0.0, 0.0, 5.0]), None);
     assert_below!((shape.position(1.0).z - 2.0 * 5_f64.powi(4) / (3.0 * 50_f64.powi(3))).abs(), 1e-4, "peeled");
+}
+
+#[test]
+fn a_clamp_on_a_surface_may_dip_into_it_between_two_steps() {
+    let rig = among(heavy(ROUND, 50.0).with_free_tip(), [floor(0.0)]);
+    let turned = UnitQuaternion::from_euler_angles(0.0, 0.0, PI / 6.0);
+    for roll in [-0.2, 0.2] {
+        let base = Pose::from_parts([0.0; 3].into(), turned * UnitQuaternion::from_euler_angles(roll, 0.0, 0.0));
+        let mut rod = Checked::new(&rig);
+        rod.go(&Step::new(), None);
+        let shape = rod.go(&Step::new().with_base(base).unwrap(), None);
+        assert_below!((shape.position(1.0).y - 0.5).abs(), 1e-3, "rolled by {roll}");
+    }
 }
 
 #[test]

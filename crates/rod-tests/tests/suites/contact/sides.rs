@@ -47,12 +47,14 @@ fn no_move_squeezes_the_rod_between_two_obstacles() {
     let ball = |centre, radius| Surface::sphere(centre, radius).unwrap();
     let bar = |y: f64| Surface::capsule([0.6, y, -0.08], [0.6, 50.0 * y, -0.08], 0.02).unwrap();
     let slot = |width: f64| [-1.0, 1.0].map(|side| ball([0.6, side * (0.02 + width / 2.0), -0.08], 0.02));
+    let rail = |y: f64| Surface::capsule([-1.0, y, -0.15], [2.0, y, -0.15], 0.01).unwrap();
     let (down, aside) = ([0.0, 0.0, -6.0], [0.0, 3.0, 0.0]);
     for (obstacles, load) in [
         (slot(0.0), down),
         (slot(1.8 * RADIUS), down),
         ([bar(0.012), bar(-0.012)], down),
         ([floor(0.0), ball([0.6, 0.12, 0.06 - RADIUS], 0.06)], aside),
+        ([rail(-0.009), rail(0.011)], [0.0, 0.0, -2.0]),
         ([floor(0.0), ball([0.6, 0.12, 0.04], 0.05)], aside),
     ] {
         let rig = among(Clamped::unit(ROUND).with_free_tip(), obstacles);
@@ -61,7 +63,7 @@ fn no_move_squeezes_the_rod_between_two_obstacles() {
             let tip =
                 (0..=steps).map(|k| rod.go(&force(load.map(|part| part * f64::from(k) / f64::from(steps))), None));
             let tip = tip.last().unwrap().position(1.0);
-            assert!(rod.contacts().iter().any(|contact| contact.force.norm() > 1.0), "it is free of {rig:?}");
+            assert!(rod.contacts().iter().any(|contact| contact.force.norm() > 0.5), "it is free of {rig:?}");
             tip
         });
         assert_below!((jumped - crept).norm(), 1e-3, "{rig:?}");
