@@ -26,6 +26,9 @@ const ALIGNED: f64 = 0.7;
 const MAX_TURN: f64 = 0.1;
 const LEAST_HALVINGS: u32 = 2;
 const MOST_HALVINGS: u32 = 20;
+/// A first look takes this many sections. Three slight turns, in radians, are too few for the rod to meet itself.
+const GLANCE: usize = 16;
+const SLIGHT_TURN: f64 = 0.8;
 
 /// [`Warning::LostTwist`], if a rod that went from one step's shape to the next did not keep the turns that its
 /// supports put in. Its work grows with the square of the rod's total bending.
@@ -34,7 +37,8 @@ const MOST_HALVINGS: u32 = 20;
 /// coiled some fifty times, or a move that takes one end through the line behind the other's support.
 #[doc(hidden)]
 pub fn lost_twist(rig: &Rig, before: (&Step, &Shape), after: (&Step, &Shape)) -> Option<Warning> {
-    if rig.support(Clamp::Base).swivels() || rig.support(Clamp::Tip).swivels() {
+    let swivels = rig.support(Clamp::Base).swivels() || rig.support(Clamp::Tip).swivels();
+    if swivels || ((after.0.twist() - before.0.twist()).abs() < SLIGHT_TURN && stays_clear([before.1, after.1])) {
         return None;
     }
     let closed = is_ring(before.1) && is_ring(after.1);
@@ -47,6 +51,26 @@ pub fn lost_twist(rig: &Rig, before: (&Step, &Shape), after: (&Step, &Shape)) ->
     // One turn is no crossing: it is a half turn of a support that the solver took the other way round.
     let turns = lost.abs().round() as usize / 2 * 2;
     (turns > 0).then_some(Warning::LostTwist { turns, self_contact: rig.self_contact() })
+}
+
+/// Whether a shape is so like another, and so far from itself and its rays, that nothing can have crossed between them.
+fn stays_clear(shapes: [&Shape; 2]) -> bool {
+    let [old, new] = shapes.map(|shape| Vec::from_iter(shape.samples(GLANCE).map(|(_, section)| section.pose)));
+    let turn = |a: &Pose, b: &Pose| {
+        (a.rotation.coords - b.rotation.coords).norm().min((a.rotation.coords + b.rotation.coords).norm()) * 2.0
+    };
+    let offset = |a: &Pose, b: &Pose| b.translation.vector - a.translation.vector;
+    let mut neighbours = old.iter().zip(&new).chain(new.iter().zip(&new[1..]));
+    let moved = old.iter().zip(&new).map(|(a, b)| offset(a, b).norm()).fold(0.0, f64::max);
+    let reach = new.array_windows().map(|[a, b]| offset(a, b).norm()).fold(0.0, f64::max) * 1.1 + 2.0 * moved;
+    let clears_ray = |(end, outward): (usize, f64)| {
+        let (ray, swing) = (new[end].rotation * Vector3::x() * outward, turn(&old[end], &new[end]));
+        let mut others = (0..GLANCE).filter(|i| i.abs_diff(end) > 1).map(|i| offset(&new[end], &new[i]));
+        others.all(|place| (place - ray * ray.dot(&place).max(0.0)).norm() > reach + swing * place.norm())
+    };
+    neighbours.all(|(a, b)| turn(a, b) < SLIGHT_TURN)
+        && (3..GLANCE).all(|i| new[..i - 2].iter().all(|other| offset(other, &new[i]).norm_squared() > reach * reach))
+        && [(0, -1.0), (GLANCE - 1, 1.0)].into_iter().all(clears_ray)
 }
 
 fn is_ring(shape: &Shape) -> bool {
