@@ -223,8 +223,9 @@ impl<D: Discretisation> Engine<D> {
             }
         }
         // No iteration takes back an error along a neutral direction, so extrapolation would swing the rod ever faster.
+        // Contact keeps a secant, without which the rod lingers past a fork and then seems to snap.
         if stability == Stability::Neutral {
-            self.predictor.forget();
+            self.predictor.keep_at_most(usize::from(work.contacts.is_some()));
         }
         work.save(&mut held.state);
         if let Some(contacts) = &work.contacts {

@@ -51,6 +51,10 @@ impl Predictor {
         self.known = 0;
     }
 
+    pub(crate) fn keep_at_most(&mut self, states: usize) {
+        self.known = self.known.min(states);
+    }
+
     pub(crate) fn record(&mut self, head: &Signature, state: &[f64]) {
         self.differences.resize(HEAD + state.len().div_ceil(LANES), Default::default());
         self.known = (self.known + 1).min(DEPTH);
